@@ -1,0 +1,105 @@
+# make        builds build/vplant; installs nothing
+# make run    starts the demo plant       (installs missing packages first)
+# make test   runs every test, then again under ASan and UBSan   (likewise)
+# make lint   runs the linters            (likewise)
+
+BUILD  ?= build
+CFLAGS ?= -O2 -g
+PYTHON ?= /usr/bin/python3
+JOBS   := $(shell nproc 2>/dev/null || echo 2)
+
+BUILD_PACKAGES := gcc libc6-dev pkg-config libev-dev libmodbus-dev liblua5.4-dev \
+                  libmicrohttpd-dev libjansson-dev
+RUN_PACKAGES   := $(BUILD_PACKAGES) mbpoll
+TEST_PACKAGES  := $(RUN_PACKAGES) check python3-pytest python3-pytest-xdist python3-pymodbus \
+                  python3-serial python3-serial-asyncio
+LINT_PACKAGES  := $(BUILD_PACKAGES) check clang-format clang-tidy lua-check flake8
+
+LIBRARIES := lua5.4 libmodbus libmicrohttpd jansson
+SANITIZE  := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
+             -fno-omit-frame-pointer
+WARNINGS  := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
+INCLUDES  := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) 2>/dev/null))
+COMPILE   := -std=c11 -D_GNU_SOURCE -fno-math-errno -I. $(INCLUDES)
+LINK      := $(shell pkg-config --libs $(LIBRARIES) 2>/dev/null) -lev -lm
+
+SOURCES      := $(wildcard sim/*/*.c pty/*.c)
+CLI_SOURCES  := $(filter sim/cli/%,$(SOURCES))
+UNIT_SOURCES := $(wildcard tests/unit/test_*.c)
+C_FILES      := $(SOURCES) $(wildcard sim/*/*.h pty/*.h tests/*/*.[ch])
+LUA_MODULES  := $(sort $(wildcard sim/script/lua/*.lua))
+LIB_OBJECTS  := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(CLI_SOURCES),$(SOURCES))) \
+                $(if $(LUA_MODULES),$(BUILD)/modules.o)
+UNIT_TESTS   := $(UNIT_SOURCES:%.c=$(BUILD)/%)
+
+.PHONY: all run test suite unit interop lint tidy format clean libraries
+.SECONDARY:
+.DELETE_ON_ERROR:
+MAKEFLAGS += --no-print-directory
+
+# A sub-make sees the packages that were just installed, and builds in parallel.
+SUBMAKE = $(MAKE) $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+
+all: $(BUILD)/vplant
+
+run:
+	@.ci/packages $(RUN_PACKAGES)
+	+@$(SUBMAKE) -s all
+	@exec $(BUILD)/vplant run scenarios/home.lua --http 8502 $(ARGS)
+
+test:
+	@.ci/packages $(TEST_PACKAGES)
+	+@$(SUBMAKE) suite
+	+@$(SUBMAKE) suite BUILD=$(BUILD)/sanitized CFLAGS="$(SANITIZE)"
+
+suite: unit interop
+
+unit: $(UNIT_TESTS)
+	@set -e; for test in $^; do $$test; done
+
+interop: $(BUILD)/vplant | unit
+	VPLANT=$(abspath $<) $(PYTHON) -B -m pytest -q -n $(JOBS) -p no:cacheprovider tests/interop
+
+lint:
+	@.ci/packages $(LINT_PACKAGES)
+	@clang-format --dry-run -Werror $(C_FILES)
+	luacheck --quiet .
+	$(PYTHON) -m flake8
+	+@$(SUBMAKE) tidy
+
+tidy: $(patsubst %.c,$(BUILD)/%.tidy,$(filter %.c,$(C_FILES)))
+
+format:
+	@clang-format -i $(C_FILES)
+
+clean:
+	rm -rf $(BUILD)
+
+libraries:
+	@pkg-config --exists $(LIBRARIES) 2>/dev/null || { \
+	    echo "Libraries are missing. 'make run' installs them; on Debian they are:"; \
+	    echo "  $(BUILD_PACKAGES)"; exit 1; } >&2
+
+$(BUILD)/vplant: $(CLI_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/libvplant.a
+	@echo "LD $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LINK)
+
+$(BUILD)/tests/unit/%: $(BUILD)/tests/unit/%.o $(BUILD)/tests/unit/main.o $(BUILD)/libvplant.a
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LINK) $(shell pkg-config --libs check)
+
+$(BUILD)/libvplant.a: $(LIB_OBJECTS)
+	@rm -f $@ && $(AR) qcs $@ $^
+
+$(BUILD)/%.o: %.c | libraries
+	@mkdir -p $(@D) && echo "CC $<"
+	@$(CC) $(COMPILE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/modules.o: sim/script/embed.sh $(LUA_MODULES) sim/script/modules.h
+	@mkdir -p $(@D)
+	@sh $< $(LUA_MODULES) | $(CC) $(COMPILE) $(CFLAGS) -x c -c -o $@ -
+
+$(BUILD)/%.tidy: %.c .clang-tidy $(filter %.h,$(C_FILES))
+	@mkdir -p $(@D) && echo "TIDY $<"
+	@clang-tidy --quiet $< -- $(COMPILE) >$@ 2>&1 || { cat $@; exit 1; }
+
+-include $(patsubst %.c,$(BUILD)/%.d,$(filter %.c,$(C_FILES)))

@@ -1,0 +1,33 @@
+#include "sim/base/memory.h"
+
+#include "sim/base/log.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void *checked(void *memory)
+{
+    if (!memory) {
+        vp_log("out of memory");
+        exit(EXIT_FAILURE);
+    }
+    return memory;
+}
+
+void *vp_alloc(size_t count, size_t size)
+{
+    return checked(calloc(count ? count : 1, size));
+}
+
+char *vp_strdup(const char *text)
+{
+    return checked(strdup(text));
+}
+
+void *vp_grow(void *array, size_t count, size_t size)
+{
+    if ((count & (count - 1)) == 0)
+        array = checked(reallocarray(array, count ? 2 * count : 1, size));
+    memset((char *)array + count * size, 0, size);
+    return array;
+}

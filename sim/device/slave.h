@@ -1,0 +1,37 @@
+/* slave.h: a device as a link sees it: request PDUs in, reply PDUs out. */
+#ifndef VP_SLAVE_H
+#define VP_SLAVE_H
+#include "sim/modbus/modbus.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+struct vp_device;
+
+/* How a device behaves on its links. Its firmware may change this with any request or step, so a
+ * link reads it anew for each request, before it asks for the answer. */
+struct vp_line_settings {
+    double reply_delay_s; /* from a request's last byte to the reply's first, on a paced link */
+    uint32_t baud;        /* 0: the link's */
+    uint8_t unit;         /* 0: the id that the link lists it under */
+    uint8_t stop_bits;    /* 0: the link's */
+    char parity;          /* 'N', 'E' or 'O'; 0: the link's */
+    bool takes_broadcast;
+    bool any_unit; /* on TCP it answers every id that no other unit has */
+};
+
+struct vp_answer {
+    size_t length; /* 0: the device stays silent */
+    uint8_t pdu[VP_PDU_MAX];
+    char reason[200]; /* why it refused, ignored or stayed silent; otherwise empty */
+};
+
+/* The device's path, such as "home.inverter". */
+const char *vp_device_path(const struct vp_device *device);
+
+const struct vp_line_settings *vp_device_line(const struct vp_device *device);
+
+/* Carries out one request of 1 to VP_PDU_MAX bytes, which may hold anything. Never blocks. */
+void vp_device_answer(struct vp_device *device, const uint8_t *pdu, size_t length,
+                      struct vp_answer *answer);
+#endif
