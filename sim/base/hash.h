@@ -1,0 +1,13 @@
+/* hash.h: 64-bit FNV-1a, which is the same on every machine and in every release. */
+#ifndef VP_HASH_H
+#define VP_HASH_H
+#include <stdint.h>
+
+static inline uint64_t vp_hash_text(const char *text)
+{
+    uint64_t hash = 0xCBF29CE484222325U;
+    for (; *text; text++)
+        hash = (hash ^ (unsigned char)*text) * 0x100000001B3U;
+    return hash;
+}
+#endif

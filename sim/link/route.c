@@ -1,0 +1,48 @@
+#include "sim/link/route.h"
+
+#include <stdlib.h>
+
+static uint8_t address_of(const struct vp_link_unit *unit)
+{
+    const uint8_t own = vp_device_line(unit->device)->unit;
+    return own ? own : unit->id;
+}
+
+static int compare_id(const void *id, const void *unit)
+{
+    return *(const uint8_t *)id - ((const struct vp_link_unit *)unit)->id;
+}
+
+struct vp_device *vp_route_exact(const struct vp_link_config *config, uint8_t id)
+{
+    const struct vp_link_unit *listed =
+        bsearch(&id, config->units, config->unit_count, sizeof *listed, compare_id);
+    if (listed && address_of(listed) == id)
+        return listed->device;
+    for (size_t i = 0; i < config->unit_count; i++)
+        if (address_of(&config->units[i]) == id)
+            return config->units[i].device;
+    return NULL;
+}
+
+/* One device may be listed under several ids. */
+static bool has_one_device(const struct vp_link_config *config)
+{
+    for (size_t i = 1; i < config->unit_count; i++)
+        if (config->units[i].device != config->units[0].device)
+            return false;
+    return config->unit_count > 0;
+}
+
+struct vp_device *vp_route_tcp(const struct vp_link_config *config, uint8_t id)
+{
+    struct vp_device *device = vp_route_exact(config, id);
+    if (device)
+        return device;
+    if ((id == 0 || id == UINT8_MAX) && has_one_device(config))
+        return config->units[0].device;
+    for (size_t i = 0; i < config->unit_count; i++)
+        if (vp_device_line(config->units[i].device)->any_unit)
+            return config->units[i].device;
+    return NULL;
+}

@@ -1,0 +1,12 @@
+/* route.h: finds the device behind a unit id. A device that has set its own address answers to
+ * that one, and no longer to the id that the link lists it under. */
+#ifndef VP_ROUTE_H
+#define VP_ROUTE_H
+#include "sim/link/link.h"
+
+/* The device whose address is id, or NULL. Of two, the one listed under id wins. */
+struct vp_device *vp_route_exact(const struct vp_link_config *config, uint8_t id);
+
+/* As above, and failing that a port's only device for ids 0 and 255, or one that takes any id. */
+struct vp_device *vp_route_tcp(const struct vp_link_config *config, uint8_t id);
+#endif

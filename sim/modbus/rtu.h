@@ -1,0 +1,31 @@
+/* rtu.h: Modbus RTU framing: unit, PDU, CRC.
+ *
+ * On a real line silence ends a frame. A process sees silence late or not at all, so a request
+ * ends by its length and CRC where it can, and by silence only where it cannot. */
+#ifndef VP_RTU_H
+#define VP_RTU_H
+#include "sim/modbus/frame.h"
+
+#include <stdbool.h>
+
+enum { VP_RTU_MIN = 4, VP_RTU_MAX = 256, VP_RTU_BROADCAST = 0, VP_RTU_LAST_UNIT = 247 };
+
+/* Whether the bytes are exactly one frame with a good CRC. */
+bool vp_rtu_is_frame(const uint8_t *bytes, size_t count);
+
+/* The size of the request that the bytes start with, or 0 if it is incomplete, has a bad CRC or
+ * has a function whose length the specification does not give. */
+size_t vp_rtu_leading_request(const uint8_t *bytes, size_t count);
+
+/* For bytes that silence has ended: the size of the frame that they end with, whatever its
+ * function and whatever garbage precedes it, or 0 if there is none. */
+size_t vp_rtu_trailing_frame(const uint8_t *bytes, size_t count);
+
+/* Decodes a frame that one of the functions above has found. */
+struct vp_frame vp_rtu_decode(const uint8_t *bytes, size_t size);
+
+vp_frame_encoder vp_rtu_encode;
+
+/* The silence that separates frames: 3.5 characters, and no less than 1.75 ms. */
+int64_t vp_rtu_silence_ns(int64_t character_ns);
+#endif
