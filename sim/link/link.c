@@ -9,7 +9,7 @@
 
 static const struct vp_transport *transport_of(const struct vp_link_config *config)
 {
-    return config->kind == VP_LINK_TCP ? &vp_tcp_transport : NULL;
+    return config->kind == VP_LINK_TCP ? &vp_tcp_transport : &vp_serial_transport;
 }
 
 static int check_units(const struct vp_link_config *config, struct vp_error *err)
@@ -30,10 +30,6 @@ static char *copy_text(const char *text)
 
 struct vp_link *vp_link_new(const struct vp_link_config *config, struct vp_error *err)
 {
-    if (!transport_of(config)) {
-        vp_error_set(err, -ENOSYS, "serial links are not available");
-        return NULL;
-    }
     if (check_units(config, err) < 0 || transport_of(config)->check(config, err) < 0) {
         vp_error_prefix(err, -EINVAL, "link %s", config->name);
         return NULL;

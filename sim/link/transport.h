@@ -19,5 +19,5 @@ struct vp_transport {
     void (*close)(struct vp_link *link);
 };
 
-extern const struct vp_transport vp_tcp_transport;
+extern const struct vp_transport vp_tcp_transport, vp_serial_transport;
 #endif

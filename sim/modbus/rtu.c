@@ -48,7 +48,7 @@ size_t vp_rtu_leading_request(const uint8_t *bytes, size_t count)
     return size <= count && vp_rtu_is_frame(bytes, size) ? size : 0;
 }
 
-size_t vp_rtu_trailing_frame(const uint8_t *bytes, size_t count)
+static size_t trailing_frame(const uint8_t *bytes, size_t count)
 {
     if (vp_rtu_is_frame(bytes, count))
         return count;
@@ -62,6 +62,15 @@ size_t vp_rtu_trailing_frame(const uint8_t *bytes, size_t count)
             by_crc_alone = size;
     }
     return by_crc_alone;
+}
+
+size_t vp_rtu_salvage(const uint8_t *bytes, size_t count, size_t *garbage)
+{
+    size_t first = 0;
+    for (size_t size; (size = trailing_frame(bytes, count)) > 0; count -= size)
+        first = size;
+    *garbage = count;
+    return first;
 }
 
 struct vp_frame vp_rtu_decode(const uint8_t *bytes, size_t size)

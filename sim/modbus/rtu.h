@@ -17,9 +17,9 @@ bool vp_rtu_is_frame(const uint8_t *bytes, size_t count);
  * has a function whose length the specification does not give. */
 size_t vp_rtu_leading_request(const uint8_t *bytes, size_t count);
 
-/* For bytes that silence has ended: the size of the frame that they end with, whatever its
- * function and whatever garbage precedes it, or 0 if there is none. */
-size_t vp_rtu_trailing_frame(const uint8_t *bytes, size_t count);
+/* For bytes that silence has ended. If they end in frames, of any function, returns the size of the
+ * first and sets garbage to the count of bytes before it. Otherwise returns 0. */
+size_t vp_rtu_salvage(const uint8_t *bytes, size_t count, size_t *garbage);
 
 /* Decodes a frame that one of the functions above has found. */
 struct vp_frame vp_rtu_decode(const uint8_t *bytes, size_t size);
