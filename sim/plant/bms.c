@@ -1,0 +1,107 @@
+#include "sim/plant/bms.h"
+
+#include "sim/base/maths.h"
+
+#include <errno.h>
+
+struct vp_bms {
+    struct vp_equipment base;
+    double wanted_w, obeys_limits;
+    struct vp_battery own_battery;
+};
+
+static bool stands_alone(const struct vp_bms *bms)
+{
+    return bms->base.battery == &bms->own_battery;
+}
+
+static void init(struct vp_equipment *equipment)
+{
+    struct vp_bms *bms = (struct vp_bms *)equipment;
+    equipment->battery = &bms->own_battery;
+    vp_battery_init(equipment->battery);
+    equipment->battery->has_bms_device = true;
+    bms->obeys_limits = true;
+}
+
+int vp_bms_share(struct vp_equipment *bms, struct vp_battery *battery, struct vp_error *err)
+{
+    if (battery->has_bms_device)
+        return vp_error_set(err, -EEXIST, "that battery already has a BMS device");
+    if (!battery->present)
+        return vp_error_set(err, -EEXIST, "that device has no battery");
+    battery->has_bms_device = true;
+    bms->battery = battery;
+    return 0;
+}
+
+static double charger_w(const struct vp_bms *bms, const struct vp_step *step)
+{
+    const struct vp_battery *battery = &bms->own_battery;
+    const struct vp_port *ac = &bms->base.ac;
+    if (!(battery->conditions & VP_RELAY_CLOSED) || vp_bus_span(ac->bus, ac->phases).low <= 0)
+        return 0;
+    const double unruly_a = 20 * battery->capacity_ah;
+    const double charge_a = bms->obeys_limits ? battery->charge_limit_a : unruly_a;
+    const double discharge_a = bms->obeys_limits ? battery->discharge_limit_a : unruly_a;
+    return vp_clamp(bms->wanted_w, -vp_battery_discharge_room_w(battery, discharge_a, 0, step),
+                    vp_battery_charge_room_w(battery, charge_a, 100, step));
+}
+
+static void step_bms(struct vp_equipment *equipment, const struct vp_step *step)
+{
+    struct vp_bms *bms = (struct vp_bms *)equipment;
+    if (!stands_alone(bms))
+        return;
+    vp_battery_prepare(equipment->battery, true, step);
+    vp_battery_run(equipment->battery, charger_w(bms, step), step);
+    vp_port_clear(&equipment->ac);
+    vp_port_spread(&equipment->ac, -equipment->battery->power_w, 0, 0);
+}
+
+static void tally(const struct vp_equipment *equipment, struct vp_balance *balance)
+{
+    balance->battery_w += ((const struct vp_bms *)equipment)->own_battery.power_w;
+}
+
+static void reset_intent(struct vp_equipment *equipment)
+{
+    equipment->battery->bms = (struct vp_bms_intent){true, 100, 100};
+}
+
+VP_DERIVE(wanted_w, struct vp_bms, it->wanted_w)
+
+#define FIELD(member) .offset = offsetof(struct vp_bms, member)
+
+VP_DERIVE(actual_w, struct vp_bms, it->own_battery.power_w)
+
+static const struct vp_quantity charger_quantities[] = {
+    {"power_w", "Set: what to try. Read: what flows. Positive is charging", FIELD(wanted_w),
+     VP_INPUT(-1e9, 1e9), .get = actual_w, .setpoint = wanted_w},
+    {"obeys_limits", "False ignores the BMS's limits, until it trips", FIELD(obeys_limits),
+     VP_SWITCH(INPUT)},
+    {0},
+};
+
+static const struct vp_part_type charger_type = {
+    "charger", "Drives the battery of a BMS that stands alone, from the site and without loss.",
+    .quantities = charger_quantities};
+
+static const struct vp_child children[] = {
+    {"battery", &vp_battery_type, FIELD(base.battery), .pointer = true},
+    {"charger", .type = &charger_type},
+    {"ac", &vp_ac_type, FIELD(base.ac)},
+    {"intent", &vp_bms_intent_type, FIELD(base.battery), .pointer = true},
+    {0},
+};
+
+static const struct vp_part_type type = {"bms", "Answers for its own battery or another device's.",
+                                         &vp_equipment_type, .children = children};
+
+const struct vp_equipment_kind vp_bms_kind = {.type = &type,
+                                              .size = sizeof(struct vp_bms),
+                                              .rank = VP_CONSUMES,
+                                              .init = init,
+                                              .step = step_bms,
+                                              .tally = tally,
+                                              .reset_intent = reset_intent};

@@ -1,0 +1,191 @@
+#include "sim/plant/cells.h"
+
+#include "sim/base/maths.h"
+#include "sim/plant/battery.h"
+
+enum { CELLS_PER_SENSOR = 8, SHUFFLE_PRIME = 7919 };
+
+static int cell_count(const struct vp_battery *battery)
+{
+    return battery->present ? (int)battery->cells : 0;
+}
+
+static int groups(int items, int per_group)
+{
+    return (items + per_group - 1) / per_group;
+}
+
+static int module_count(const struct vp_battery *battery)
+{
+    return groups(cell_count(battery), (int)battery->cells_per_module);
+}
+
+/* Spreads count items evenly over 0 to 1. A stride that is prime to count visits each place. */
+static double place(int index, int count)
+{
+    return count > 1 ? (double)((index + 3) * SHUFFLE_PRIME % count) / (count - 1) : 0.5;
+}
+
+static double cell_voltage_v(const void *part, int cell)
+{
+    const struct vp_battery *battery = part;
+    const int count = cell_count(battery);
+    if (cell >= count)
+        return 0;
+    return battery->cell_min_v + (battery->cell_max_v - battery->cell_min_v) * place(cell, count);
+}
+
+static double cell_temp_c(const void *part, int cell)
+{
+    const struct vp_battery *battery = part;
+    const int count = cell_count(battery);
+    if (cell >= count)
+        return 0;
+    const double warmth = place(cell / CELLS_PER_SENSOR, groups(count, CELLS_PER_SENSOR));
+    return battery->temp_c + battery->half_spread_k * (2 * warmth - 1);
+}
+
+static int cells_in_module(const struct vp_battery *battery, int module)
+{
+    const int size = (int)battery->cells_per_module;
+    return (int)vp_clamp(cell_count(battery) - module * size, 0, size);
+}
+
+static double module_sum(const struct vp_battery *battery, int module, vp_getter *get)
+{
+    const int first = module * (int)battery->cells_per_module;
+    double sum = 0;
+    for (int i = cells_in_module(battery, module); i-- > 0;)
+        sum += get(battery, first + i);
+    return sum;
+}
+
+static double module_voltage_v(const void *part, int module)
+{
+    return module_sum(part, module, cell_voltage_v);
+}
+
+static double module_temp_c(const void *part, int module)
+{
+    const int count = cells_in_module(part, module);
+    return count ? module_sum(part, module, cell_temp_c) / count : 0;
+}
+
+/* The monitoring board runs a little warmer than the cells below it. */
+static double module_board_temp_c(const void *part, int module)
+{
+    return cells_in_module(part, module) ? module_temp_c(part, module) + 3 : 0;
+}
+
+/* A terminal warms with the square of the current: by 8 K at one capacity an hour. */
+static double module_terminal_temp_c(const void *part, int module)
+{
+    const struct vp_battery *battery = part;
+    const double rate = battery->current_a / battery->capacity_ah;
+    return cells_in_module(part, module) ? module_temp_c(part, module) + 8 * rate * rate : 0;
+}
+
+double vp_battery_modules(const void *part, int index)
+{
+    (void)index;
+    return module_count(part);
+}
+
+double vp_battery_temp_max_c(const void *part, int index)
+{
+    (void)index;
+    const struct vp_battery *battery = part;
+    return battery->temp_c + battery->half_spread_k;
+}
+
+double vp_battery_temp_min_c(const void *part, int index)
+{
+    (void)index;
+    const struct vp_battery *battery = part;
+    return battery->temp_c - battery->half_spread_k;
+}
+
+/* The index of the first item with the highest value times sign. */
+static int extreme(const struct vp_battery *battery, vp_getter *get, int count, double sign)
+{
+    int best = 0;
+    double best_value = -INFINITY;
+    for (int i = 0; i < count; i++) {
+        const double value = sign * get(battery, i);
+        if (value > best_value) {
+            best = i;
+            best_value = value;
+        }
+    }
+    return best;
+}
+
+/* Defines NAME_at, the number of the extreme item, and NAME, its value. */
+#define EXTREME(name, get, count, sign)                                                            \
+    static double name##_at(const void *part, int index)                                           \
+    {                                                                                              \
+        (void)index;                                                                               \
+        return extreme(part, get, count(part), sign) + 1;                                          \
+    }                                                                                              \
+    static double name(const void *part, int index)                                                \
+    {                                                                                              \
+        return get(part, (int)name##_at(part, index) - 1);                                         \
+    }
+
+EXTREME(cell_max_v, cell_voltage_v, cell_count, 1)
+EXTREME(cell_min_v, cell_voltage_v, cell_count, -1)
+EXTREME(cell_max_c, cell_temp_c, cell_count, 1)
+EXTREME(cell_min_c, cell_temp_c, cell_count, -1)
+EXTREME(module_max_v, module_voltage_v, module_count, 1)
+EXTREME(module_min_v, module_voltage_v, module_count, -1)
+EXTREME(module_max_c, module_temp_c, module_count, 1)
+EXTREME(module_min_c, module_temp_c, module_count, -1)
+EXTREME(board_max_c, module_board_temp_c, module_count, 1)
+EXTREME(board_min_c, module_board_temp_c, module_count, -1)
+EXTREME(terminal_max_c, module_terminal_temp_c, module_count, 1)
+EXTREME(terminal_min_c, module_terminal_temp_c, module_count, -1)
+
+/* clang-format off */
+#define VALUE_AND_PLACE(name, help)                                                                \
+    {#name, help, .get = (name)},                                                                  \
+    {#name "_at", "Which one that is, from 1", .get = name##_at, VP_INTEGER}
+/* clang-format on */
+
+static const struct vp_quantity extreme_quantities[] = {
+    VALUE_AND_PLACE(cell_max_v, "Highest cell voltage"),
+    VALUE_AND_PLACE(cell_min_v, "Lowest cell voltage"),
+    VALUE_AND_PLACE(cell_max_c, "Warmest cell"),
+    VALUE_AND_PLACE(cell_min_c, "Coldest cell"),
+    VALUE_AND_PLACE(module_max_v, "Highest module voltage"),
+    VALUE_AND_PLACE(module_min_v, "Lowest module voltage"),
+    VALUE_AND_PLACE(module_max_c, "Warmest module"),
+    VALUE_AND_PLACE(module_min_c, "Coldest module"),
+    VALUE_AND_PLACE(board_max_c, "Warmest module's board"),
+    VALUE_AND_PLACE(board_min_c, "Coldest module's board"),
+    VALUE_AND_PLACE(terminal_max_c, "Warmest module's terminal"),
+    VALUE_AND_PLACE(terminal_min_c, "Coldest module's terminal"),
+    {0},
+};
+
+const struct vp_part_type vp_extremes_type = {
+    "extremes", "A battery's outermost cells and modules.", .quantities = extreme_quantities};
+
+static const struct vp_quantity cell_quantities[] = {
+    {"voltage_v", "At its terminals", .get = cell_voltage_v},
+    {"temp_c", "Eight cells share a sensor", .get = cell_temp_c},
+    {0},
+};
+
+const struct vp_part_type vp_cell_type = {"cell", "One cell; 0 beyond the last.",
+                                          .quantities = cell_quantities};
+
+static const struct vp_quantity module_quantities[] = {
+    {"voltage_v", "Sum of its cells", .get = module_voltage_v},
+    {"temp_c", "Mean of its cells", .get = module_temp_c},
+    {"board_temp_c", "Of its monitoring board", .get = module_board_temp_c},
+    {"terminal_temp_c", "Of its power terminals", .get = module_terminal_temp_c},
+    {0},
+};
+
+const struct vp_part_type vp_module_type = {"module", "One module; 0 beyond the last.",
+                                            .quantities = module_quantities};

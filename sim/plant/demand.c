@@ -1,0 +1,96 @@
+#include "sim/plant/demand.h"
+
+#include "sim/base/maths.h"
+
+#include <string.h>
+
+static void show(struct vp_demand *demand, int channel, double mean)
+{
+    demand->mean[channel] = mean;
+    demand->peak[channel] = vp_max(demand->peak[channel], mean);
+}
+
+/* Minutes before the start count as 0, so demand builds up over the first period. */
+static void close_minute(struct vp_demand *demand)
+{
+    const unsigned period = (unsigned)demand->period_min;
+    demand->newest = (demand->newest + 1) % VP_DEMAND_MINUTES;
+    for (int channel = 0; channel < VP_DEMAND_CHANNELS; channel++) {
+        demand->minutes[demand->newest][channel] = (float)(demand->minute_sum[channel] / 60);
+        demand->minute_sum[channel] = 0;
+    }
+    double sums[VP_DEMAND_CHANNELS] = {0};
+    for (unsigned age = 0; age < period; age++) {
+        const unsigned minute = (demand->newest + VP_DEMAND_MINUTES - age) % VP_DEMAND_MINUTES;
+        for (int channel = 0; channel < VP_DEMAND_CHANNELS; channel++)
+            sums[channel] += demand->minutes[minute][channel];
+    }
+    for (int channel = 0; channel < VP_DEMAND_CHANNELS; channel++)
+        show(demand, channel, sums[channel] / period);
+    demand->minute_s = 0;
+    demand->elapsed_min = vp_min(demand->elapsed_min + 1, period);
+}
+
+void vp_demand_add(struct vp_demand *demand, const double values[static VP_DEMAND_CHANNELS],
+                   double dt_s)
+{
+    if (demand->period_min == 0) {
+        for (int channel = 0; channel < VP_DEMAND_CHANNELS; channel++)
+            show(demand, channel, values[channel]);
+        return;
+    }
+    while (dt_s > 0) {
+        const double part_s = vp_min(dt_s, 60 - demand->minute_s);
+        for (int channel = 0; channel < VP_DEMAND_CHANNELS; channel++)
+            demand->minute_sum[channel] += values[channel] * part_s;
+        demand->minute_s += part_s;
+        dt_s -= part_s;
+        if (demand->minute_s > 60 - 1e-6)
+            close_minute(demand);
+    }
+}
+
+static void restart(void *part, int index, double value)
+{
+    (void)index;
+    (void)value;
+    struct vp_demand *demand = part;
+    memset(demand->minutes, 0, sizeof demand->minutes);
+    memset(demand->minute_sum, 0, sizeof demand->minute_sum);
+    memset(demand->mean, 0, sizeof demand->mean);
+    demand->minute_s = demand->elapsed_min = 0;
+}
+
+#define FIELD(member) .offset = offsetof(struct vp_demand, member)
+
+/* clang-format off */
+#define MEAN_AND_PEAK(name, help, channel)                                                         \
+    {name, help, FIELD(mean[channel])},                                                            \
+    {"max_" name, "Its maximum", FIELD(peak[channel]), VP_CONTROL(0, 1e15)}
+/* clang-format on */
+
+static const struct vp_quantity phase_quantities[] = {
+    MEAN_AND_PEAK("current_a", "Mean current", VP_DEMAND_CURRENT),
+    {0},
+};
+
+static const struct vp_part_type phase_type = {"demand phase", "One phase's demand.",
+                                               .quantities = phase_quantities};
+
+static const struct vp_quantity quantities[] = {
+    {"period_min", "The window; 0 follows the present value", FIELD(period_min),
+     VP_CONTROL(0, VP_DEMAND_MINUTES), VP_INTEGER},
+    {"elapsed_min", "Of the first period. Setting 0 restarts the window", FIELD(elapsed_min),
+     VP_CONTROL(0, 0), .set = restart},
+    MEAN_AND_PEAK("power_w", "Import less export", VP_DEMAND_NET),
+    MEAN_AND_PEAK("import_w", "Import alone", VP_DEMAND_IMPORT),
+    MEAN_AND_PEAK("apparent_va", "Apparent power", VP_DEMAND_APPARENT),
+    MEAN_AND_PEAK("reactive_var", "Reactive power", VP_DEMAND_REACTIVE),
+    MEAN_AND_PEAK("neutral_current_a", "Neutral current", VP_DEMAND_NEUTRAL),
+    {0},
+};
+
+static const struct vp_child children[] = {{"l", &phase_type, .count = VP_PHASES}, {0}};
+
+const struct vp_part_type vp_demand_type = {"demand", "Means over a sliding window.",
+                                            .quantities = quantities, .children = children};

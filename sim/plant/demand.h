@@ -1,0 +1,30 @@
+/* demand.h: a meter's demand values: means over a window that slides on by the minute. */
+#ifndef VP_DEMAND_H
+#define VP_DEMAND_H
+#include "sim/plant/port.h"
+
+enum { VP_DEMAND_MINUTES = 60 };
+
+enum vp_demand_channel {
+    VP_DEMAND_NET,
+    VP_DEMAND_IMPORT,
+    VP_DEMAND_APPARENT,
+    VP_DEMAND_REACTIVE,
+    VP_DEMAND_NEUTRAL,
+    VP_DEMAND_CURRENT,
+    VP_DEMAND_CHANNELS = VP_DEMAND_CURRENT + VP_PHASES,
+};
+
+struct vp_demand {
+    double period_min, elapsed_min;
+    double mean[VP_DEMAND_CHANNELS], peak[VP_DEMAND_CHANNELS];
+    double minute_s, minute_sum[VP_DEMAND_CHANNELS]; /* the minute under way */
+    float minutes[VP_DEMAND_MINUTES][VP_DEMAND_CHANNELS];
+    unsigned newest;
+};
+
+extern const struct vp_part_type vp_demand_type;
+
+void vp_demand_add(struct vp_demand *demand, const double values[static VP_DEMAND_CHANNELS],
+                   double dt_s);
+#endif

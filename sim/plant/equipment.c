@@ -1,0 +1,139 @@
+#include "sim/plant/equipment.h"
+
+#include "sim/base/memory.h"
+#include "sim/plant/bms.h"
+#include "sim/plant/inverter.h"
+#include "sim/plant/meter.h"
+#include "sim/plant/site.h"
+#include "sim/plant/ups.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <time.h>
+
+const struct vp_equipment_kind *const vp_equipment_kinds[] = {&vp_inverter_kind, &vp_ups_kind,
+                                                              &vp_bms_kind, &vp_meter_kind, NULL};
+
+struct vp_equipment *vp_equipment_new(const struct vp_equipment_kind *kind, struct vp_site *site)
+{
+    struct vp_equipment *equipment = vp_alloc(1, kind->size);
+    equipment->kind = kind;
+    equipment->site = site;
+    equipment->ac = (struct vp_port){.bus = &site->grid.bus, .phases = site->grid.port.phases};
+    equipment->made_ms = site->now_ms;
+    kind->init(equipment);
+    if (kind->reset_intent)
+        kind->reset_intent(equipment);
+    return equipment;
+}
+
+int vp_equipment_commission(struct vp_equipment *equipment, struct vp_error *err)
+{
+    const int rc = equipment->kind->commission ? equipment->kind->commission(equipment, err) : 0;
+    if (rc < 0)
+        return rc;
+    struct vp_equipment **place = &equipment->site->equipment;
+    while (*place && (*place)->kind->rank <= equipment->kind->rank)
+        place = &(*place)->next;
+    equipment->next = *place;
+    *place = equipment;
+    return 0;
+}
+
+int vp_equipment_wire(struct vp_equipment *equipment, double count, double phase,
+                      struct vp_error *err)
+{
+    if (count == 2)
+        return vp_error_set(err, -EINVAL, "phases must be 1 or 3");
+    const struct vp_phases phases = vp_phases_from(count, phase);
+    if (phases.end > equipment->site->grid.port.phases.end)
+        return vp_error_set(err, -EINVAL, "it needs L%d, but the site's grid has one phase",
+                            phases.end);
+    equipment->ac.phases = phases;
+    return 0;
+}
+
+void vp_equipment_free(struct vp_equipment *equipment)
+{
+    if (equipment->kind->release)
+        equipment->kind->release(equipment);
+    free(equipment);
+}
+
+#define PORT(member) .offset = offsetof(struct vp_port, member)
+
+static const struct vp_quantity ac_quantities[] = {
+    {"delivered_wh", "Energy to the site", PORT(forward_wh), VP_TOTAL},
+    {"delivered_today_wh", "Since midnight", PORT(forward_wh), VP_TODAY},
+    {"absorbed_wh", "Energy from the site", PORT(reverse_wh), VP_TOTAL},
+    {"absorbed_today_wh", "Since midnight", PORT(reverse_wh), VP_TODAY},
+    {0},
+};
+
+const struct vp_part_type vp_ac_type = {"ac",
+                                        "Where a device meets the site. Positive is delivering.",
+                                        &vp_port_type, .quantities = ac_quantities};
+
+#define DERIVE(name, expression) VP_DERIVE(name, struct vp_equipment, expression)
+
+DERIVE(unix_s, (double)it->site->now_ms / 1000 + it->clock_offset_s)
+DERIVE(local_s, unix_s(it, 0) + it->site->utc_offset_s)
+DERIVE(uptime_s, (double)(it->site->now_ms - it->made_ms) / 1000)
+
+static struct tm calendar(const struct vp_equipment *equipment)
+{
+    const time_t seconds = (time_t)floor(local_s(equipment, 0));
+    struct tm fields;
+    return *gmtime_r(&seconds, &fields);
+}
+
+DERIVE(year, calendar(it).tm_year + 1900)
+DERIVE(month, calendar(it).tm_mon + 1)
+DERIVE(day, calendar(it).tm_mday)
+DERIVE(weekday, (calendar(it).tm_wday + 6) % 7 + 1)
+DERIVE(hour, calendar(it).tm_hour)
+DERIVE(minute, calendar(it).tm_min)
+DERIVE(second, calendar(it).tm_sec)
+
+/* Like a real clock's, its offset is whole seconds: the seconds roll over with the site's. */
+static void set_unix_s(void *part, int index, double seconds)
+{
+    (void)index;
+    struct vp_equipment *equipment = part;
+    equipment->clock_offset_s = floor(seconds) - floor((double)equipment->site->now_ms / 1000);
+}
+
+static void set_local_s(void *part, int index, double seconds)
+{
+    set_unix_s(part, index, seconds - ((struct vp_equipment *)part)->site->utc_offset_s);
+}
+
+#define SECONDS .role = VP_ROLE_COUNTER, .max = 1e12
+
+static const struct vp_quantity clock_quantities[] = {
+    {"unix_s", "Seconds since 1970 UTC", SECONDS, .get = unix_s, .set = set_unix_s},
+    {"local_s", "Seconds since 1970 on its face", SECONDS, .get = local_s, .set = set_local_s},
+    {"uptime_s", "Since the plant started", .get = uptime_s},
+    {"year", "Such as 2026", .get = year, VP_INTEGER},
+    {"month", "1 to 12", .get = month, VP_INTEGER},
+    {"day", "1 to 31", .get = day, VP_INTEGER},
+    {"weekday", "1 is Monday", .get = weekday, VP_INTEGER},
+    {"hour", "0 to 23", .get = hour, VP_INTEGER},
+    {"minute", "0 to 59", .get = minute, VP_INTEGER},
+    {"second", "0 to 59", .get = second, VP_INTEGER},
+    {0},
+};
+
+static const struct vp_part_type clock_type = {
+    "clock", "A device's own clock. It shows the site's local time until it is set.",
+    .quantities = clock_quantities};
+
+static const struct vp_child children[] = {
+    {"clock", .type = &clock_type},
+    {"site", &vp_site_type, offsetof(struct vp_equipment, site), .pointer = true},
+    {0},
+};
+
+const struct vp_part_type vp_equipment_type = {"device", "What every device has.",
+                                               .children = children};

@@ -1,0 +1,124 @@
+#include "sim/plant/grid.h"
+
+#include "sim/base/maths.h"
+
+#include <errno.h>
+
+/* The fifth harmonic dominates, and meets five times the reactance. */
+enum { HARMONIC_ORDER = 5 };
+
+void vp_grid_init(struct vp_grid *grid)
+{
+    *grid = (struct vp_grid){.port = {.bus = &grid->bus, .phases = {0, VP_PHASES}},
+                             .phase_count = VP_PHASES,
+                             .online = true,
+                             .phase_online = {true, true, true},
+                             .source_v = {230, 230, 230},
+                             .source_hz = 50,
+                             .resistance_ohm = 0.05,
+                             .reactance_ohm = 0.02,
+                             .harmonics_pct = 1};
+}
+
+int vp_grid_commission(struct vp_grid *grid, struct vp_error *err)
+{
+    if (grid->phase_count == 2)
+        return vp_error_set(err, -EINVAL, "grid.phases must be 1 or 3");
+    grid->port.phases = vp_phases_from(grid->phase_count, 1);
+    if (!grid->nominal_v)
+        grid->nominal_v = grid->source_v[0] > 90 && grid->source_v[0] < 140 ? 120 : 230;
+    if (!grid->nominal_hz)
+        grid->nominal_hz = grid->source_hz > 55 ? 60 : 50;
+    return 0;
+}
+
+static double live_source_v(const struct vp_grid *grid, int phase)
+{
+    return grid->online && grid->phase_online[phase] ? grid->source_v[phase] : 0;
+}
+
+/* Constant-power loads could pull the voltage down without end, so the drop stops at half. */
+static double terminal_v(double source_v, double drop_v)
+{
+    return source_v - vp_clamp(drop_v, -source_v / 2, source_v / 2);
+}
+
+void vp_grid_energise(struct vp_grid *grid)
+{
+    for (int i = 0; i < grid->port.phases.end; i++)
+        grid->bus.voltage_v[i] = terminal_v(live_source_v(grid, i), grid->drop_v[i]);
+    grid->bus.frequency_hz = grid->source_hz;
+}
+
+void vp_grid_solve(struct vp_grid *grid)
+{
+    const struct vp_port *port = &grid->port;
+    for (int i = 0; i < port->phases.end; i++) {
+        const double source_v = live_source_v(grid, i);
+        if (source_v <= 0) {
+            grid->drop_v[i] = grid->bus.thd_pct[i] = 0;
+            continue;
+        }
+        /* V (Vs - V) = R P + X Q, which neglects only the small angle between the two. */
+        const double pull =
+            grid->resistance_ohm * port->power_w[i] + grid->reactance_ohm * port->reactive_var[i];
+        grid->drop_v[i] = (source_v - sqrt(vp_max(0, source_v * source_v - 4 * pull))) / 2;
+        const double bus_v = terminal_v(source_v, grid->drop_v[i]);
+        const double distortion = HARMONIC_ORDER * grid->reactance_ohm * port->harmonic_va[i];
+        grid->bus.voltage_v[i] = bus_v;
+        grid->bus.thd_pct[i] =
+            vp_min(100, grid->harmonics_pct + 100 * distortion / (bus_v * bus_v));
+    }
+}
+
+static double source_v(const void *part, int phase)
+{
+    return ((const struct vp_grid *)part)->source_v[phase];
+}
+
+VP_DERIVE(source_hz, struct vp_grid, it->source_hz)
+
+static void set_all_voltages(void *part, int index, double voltage_v)
+{
+    (void)index;
+    struct vp_grid *grid = part;
+    for (int i = 0; i < VP_PHASES; i++)
+        grid->source_v[i] = voltage_v;
+}
+
+#define FIELD(member) .offset = offsetof(struct vp_grid, member)
+
+static const struct vp_quantity phase_quantities[] = {
+    {"online", "False: this phase is lost", FIELD(phase_online), VP_SWITCH(INPUT)},
+    {"voltage_v", "Set: at the source. Read: at the site", FIELD(source_v), VP_INPUT(0, 1000),
+     .get = vp_phase_voltage_v, .setpoint = source_v},
+    {0},
+};
+
+static const struct vp_part_type phase_type = {"grid phase", "One phase of the grid.",
+                                               &vp_phase_type, .quantities = phase_quantities};
+
+static const struct vp_quantity quantities[] = {
+    {"phases", "1 or 3", FIELD(phase_count), VP_OPTION(1, 3), VP_INTEGER},
+    {"nominal_v", "Default: 230, or 120 if voltage_v is near that", FIELD(nominal_v),
+     VP_OPTION(50, 1000)},
+    {"nominal_hz", "Default: 50 or 60, whichever is nearer", FIELD(nominal_hz), VP_OPTION(40, 70)},
+    {"online", "False: an outage", FIELD(online), VP_SWITCH(INPUT)},
+    {"voltage_v", "To neutral. Set: at the source. Read: at the site", VP_INPUT(0, 1000),
+     .get = vp_port_voltage_v, .set = set_all_voltages, .setpoint = source_v},
+    {"frequency_hz", "Reads 0 in an outage", FIELD(source_hz), VP_INPUT(30, 80),
+     .get = vp_port_frequency_hz, .setpoint = source_hz},
+    {"resistance_ohm", "Of the source, per phase", FIELD(resistance_ohm), VP_INPUT(0, 10)},
+    {"reactance_ohm", "Of the source, per phase", FIELD(reactance_ohm), VP_INPUT(0, 10)},
+    {"harmonics_pct", "Distortion of the source", FIELD(harmonics_pct), VP_INPUT(0, 50)},
+    {"imported_wh", "Net of all phases", FIELD(port.forward_wh), VP_TOTAL},
+    {"imported_today_wh", "Since midnight", FIELD(port.forward_wh), VP_TODAY},
+    {"exported_wh", "Net of all phases", FIELD(port.reverse_wh), VP_TOTAL},
+    {"exported_today_wh", "Since midnight", FIELD(port.reverse_wh), VP_TODAY},
+    {0},
+};
+
+static const struct vp_child children[] = {{"l", &phase_type, .count = VP_PHASES}, {0}};
+
+const struct vp_part_type vp_grid_type = {"grid", "The site's connection. Positive is import.",
+                                          &vp_port_type, quantities, .children = children};

@@ -1,0 +1,179 @@
+/* An inverter's life cycle and its sequence of states. inverter_flow.c moves the power. */
+#include "sim/plant/inverter.h"
+
+#include "sim/base/maths.h"
+#include "sim/base/memory.h"
+#include "sim/plant/site.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+static void init(struct vp_equipment *equipment)
+{
+    struct vp_inverter *inverter = (struct vp_inverter *)equipment;
+    const struct vp_grid *grid = &equipment->site->grid;
+    equipment->battery = &inverter->own_battery;
+    inverter->phase_count = grid->phase_count;
+    inverter->phase = 1;
+    inverter->transfer_s = 0.5;
+    inverter->leakage_ma = 5;
+    inverter->dc_injection_ma = 10;
+    inverter->response.dead_time_s = inverter->response.lag_s = 1;
+    vp_converter_init(&inverter->converter, 10000, 97);
+    vp_battery_init(equipment->battery);
+    vp_pv_init(&inverter->pv);
+    vp_grid_code_init(&inverter->code, grid->nominal_v, grid->nominal_hz);
+    vp_load_init(&inverter->load, &grid->bus, grid->port.phases);
+    inverter->backup.bus = &grid->bus;
+}
+
+static int commission(struct vp_equipment *equipment, struct vp_error *err)
+{
+    struct vp_inverter *inverter = (struct vp_inverter *)equipment;
+    const int rc = vp_equipment_wire(equipment, inverter->phase_count, inverter->phase, err);
+    inverter->backup.phases = equipment->ac.phases;
+    vp_loads_rewire(&inverter->load, equipment->ac.phases);
+    return rc;
+}
+
+int vp_inverter_add_circuit(struct vp_inverter *inverter, bool on_backup)
+{
+    int index = 0;
+    while (index < VP_CIRCUITS && inverter->circuits[index])
+        index++;
+    if (index == VP_CIRCUITS)
+        return -ENOSPC;
+    struct vp_load *first = on_backup ? &inverter->load : &inverter->base.site->load;
+    struct vp_load *circuit = vp_alloc(1, sizeof *circuit);
+    vp_load_init(circuit, first->port.bus, first->supply);
+    circuit->next = first->next;
+    first->next = inverter->circuits[index] = circuit;
+    return index + 1;
+}
+
+/* Counts down in the waiting state, and then yields the ready one. */
+static enum vp_inverter_state after_countdown(struct vp_inverter *inverter, double duration_s,
+                                              enum vp_inverter_state waiting,
+                                              enum vp_inverter_state ready, double elapsed_s)
+{
+    if (inverter->state == ready)
+        return ready;
+    if (inverter->state != waiting)
+        inverter->countdown_s = duration_s;
+    inverter->countdown_s = vp_min(inverter->countdown_s, duration_s) - elapsed_s;
+    return inverter->countdown_s > 1e-9 ? waiting : ready;
+}
+
+/* An island that broke down is tried again after a pause, a starved one only with some charge. */
+static bool may_island(struct vp_inverter *inverter, const struct vp_step *step)
+{
+    uint32_t *conditions = &inverter->base.conditions;
+    inverter->retry_s -= step->dt_s;
+    if (inverter->retry_s <= 0) {
+        const struct vp_battery *battery = inverter->base.battery;
+        *conditions &= ~VP_OVERLOADED;
+        if (!battery->present || battery->soc_pct >= inverter->intent.island_restart_pct)
+            *conditions &= ~VP_STARVED;
+    }
+    return !(*conditions & (VP_OVERLOADED | VP_STARVED));
+}
+
+static enum vp_inverter_state next_state(struct vp_inverter *inverter, const struct vp_step *step)
+{
+    if (!inverter->code.troubles)
+        inverter->base.conditions &= ~(VP_OVERLOADED | VP_STARVED);
+    if (!inverter->intent.running || inverter->converter.overheated)
+        return VP_STOPPED;
+    if (!inverter->code.troubles)
+        return after_countdown(inverter, inverter->code.reconnect_s, VP_CHECKING, VP_ON_GRID,
+                               step->settle_s);
+    if (!inverter->intent.backup)
+        return VP_WAITING;
+    if (!may_island(inverter, step)) {
+        inverter->countdown_s = 0;
+        return VP_ISLAND_WAITING;
+    }
+    return after_countdown(inverter, inverter->transfer_s, VP_ISLAND_WAITING, VP_ISLAND,
+                           step->settle_s);
+}
+
+static void enter(struct vp_inverter *inverter, enum vp_inverter_state state)
+{
+    if (state != VP_CHECKING && state != VP_ISLAND_WAITING)
+        inverter->countdown_s = 0;
+    if (state != VP_ON_GRID) {
+        vp_response_stop(&inverter->response);
+        vp_support_stop(&inverter->code);
+    }
+    inverter->state = state;
+}
+
+/* Ties the backup port to the grid, and finds what the grid would supply with the converter idle.
+ */
+static void pass_through(struct vp_inverter *inverter, double demand_w[static VP_PHASES])
+{
+    struct vp_port *ac = &inverter->base.ac;
+    const struct vp_port *grid = &inverter->base.site->grid.port;
+    vp_loads_draw(&inverter->load, ac->bus, &inverter->backup);
+    for (int i = 0; i < VP_PHASES; i++)
+        demand_w[i] = grid->power_w[i] + ac->power_w[i] + inverter->backup.power_w[i];
+    vp_port_clear(ac);
+    vp_port_add(ac, &inverter->backup, -1);
+}
+
+static void step_inverter(struct vp_equipment *equipment, const struct vp_step *step)
+{
+    struct vp_inverter *inverter = (struct vp_inverter *)equipment;
+    vp_pv_offer(&inverter->pv, &equipment->site->weather);
+    vp_battery_prepare(equipment->battery, inverter->intent.battery_relay, step);
+    vp_grid_code_watch(&inverter->code, &equipment->ac, step);
+    enter(inverter, next_state(inverter, step));
+
+    if (inverter->code.troubles) {
+        vp_port_clear(&equipment->ac);
+        vp_inverter_run_island(inverter, step);
+    } else {
+        double demand_w[VP_PHASES];
+        pass_through(inverter, demand_w);
+        if (inverter->state == VP_ON_GRID)
+            vp_inverter_run_on_grid(inverter, demand_w, step);
+        else
+            vp_inverter_run_idle(inverter, step);
+    }
+    vp_loads_count(&inverter->load, step);
+    vp_port_count(&inverter->backup, step);
+
+    equipment->conditions = (equipment->conditions & ~VP_GRID_TROUBLES) | inverter->code.troubles;
+    vp_flag(&equipment->conditions, VP_OVERHEATED, inverter->converter.overheated);
+    equipment->modes = (uint32_t)inverter->state;
+}
+
+static void tally(const struct vp_equipment *equipment, struct vp_balance *balance)
+{
+    const struct vp_inverter *inverter = (const struct vp_inverter *)equipment;
+    balance->pv_w += inverter->pv.power_w;
+    balance->load_w += vp_sum(inverter->backup.power_w);
+    balance->battery_w += equipment->battery->power_w;
+    balance->loss_w += inverter->converter.loss_w;
+}
+
+static void reset_intent(struct vp_equipment *equipment)
+{
+    vp_intent_reset(&((struct vp_inverter *)equipment)->intent);
+}
+
+static void release(struct vp_equipment *equipment)
+{
+    for (int i = 0; i < VP_CIRCUITS; i++)
+        free(((struct vp_inverter *)equipment)->circuits[i]);
+}
+
+const struct vp_equipment_kind vp_inverter_kind = {.type = &vp_inverter_type,
+                                                   .size = sizeof(struct vp_inverter),
+                                                   .rank = VP_CONTROLS,
+                                                   .init = init,
+                                                   .commission = commission,
+                                                   .step = step_inverter,
+                                                   .tally = tally,
+                                                   .reset_intent = reset_intent,
+                                                   .release = release};

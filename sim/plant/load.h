@@ -1,0 +1,27 @@
+/* load.h: a constant-power load. It draws what it demands from each phase that is live. */
+#ifndef VP_LOAD_H
+#define VP_LOAD_H
+#include "sim/plant/port.h"
+
+struct vp_load {
+    struct vp_port port;     /* positive: consuming */
+    struct vp_phases supply; /* the phases of its bus */
+    struct vp_load *next;    /* on the same bus */
+    double demand_w[VP_PHASES];
+    double fixed_var, var_per_w, harmonics_pct, phase;
+    double switched_on, limit_w;
+};
+
+extern const struct vp_part_type vp_load_type;
+
+void vp_load_init(struct vp_load *load, const struct vp_bus *bus, struct vp_phases supply);
+
+/* Moves the load and those after it to a supply with other phases, keeping their demand. */
+void vp_loads_rewire(struct vp_load *first, struct vp_phases supply);
+
+/* Sets total to what the load and those after it draw from the bus. A NULL bus stands for one
+ * that is live on every phase: that is how a source learns what it is about to carry. */
+void vp_loads_draw(struct vp_load *first, const struct vp_bus *bus, struct vp_port *total);
+
+void vp_loads_count(struct vp_load *first, const struct vp_step *step);
+#endif

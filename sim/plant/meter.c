@@ -1,0 +1,151 @@
+#include "sim/plant/meter.h"
+
+#include "sim/base/maths.h"
+#include "sim/plant/demand.h"
+#include "sim/plant/site.h"
+
+#include <errno.h>
+
+enum { NO_VOLTAGE = 1 << 0 };
+
+/* Its base's ac port holds the readings, and takes no part in the site's balance. */
+struct vp_meter {
+    struct vp_equipment base;
+    const struct vp_port *source;
+    double source_sign;
+    double phase_count, phase, reversed;
+    double imported_varh, exported_varh, apparent_vah, charge_ah;
+    struct {
+        double imported_wh[VP_PHASES], exported_wh[VP_PHASES];
+        double imported_varh[VP_PHASES], exported_varh[VP_PHASES];
+    } by_phase;
+    struct vp_demand demand;
+};
+
+static void init(struct vp_equipment *equipment)
+{
+    struct vp_meter *meter = (struct vp_meter *)equipment;
+    meter->source = &equipment->site->grid.port;
+    meter->source_sign = 1;
+    meter->phase_count = VP_PHASES;
+    meter->phase = 1;
+    meter->demand.period_min = 15;
+}
+
+int vp_meter_place(struct vp_equipment *meter, const struct vp_part_type *type, const void *part,
+                   struct vp_error *err)
+{
+    if (!vp_part_is(type, &vp_port_type))
+        return vp_error_set(err, -EINVAL, "a meter measures AC: the grid, a device or a load");
+    ((struct vp_meter *)meter)->source = part;
+    ((struct vp_meter *)meter)->source_sign = type == &vp_ac_type ? -1 : 1;
+    return 0;
+}
+
+static int commission(struct vp_equipment *equipment, struct vp_error *err)
+{
+    const struct vp_meter *meter = (struct vp_meter *)equipment;
+    return meter->phase_count == 2 ? vp_error_set(err, -EINVAL, "phases must be 1 or 3") : 0;
+}
+
+static void split(double amount, double *imported, double *exported)
+{
+    if (amount > 0)
+        *imported += amount;
+    else
+        *exported -= amount;
+}
+
+static void integrate(struct vp_meter *meter, const struct vp_step *step)
+{
+    struct vp_port *port = &meter->base.ac;
+    const double power_w = vp_sum(port->power_w);
+    double values[VP_DEMAND_CHANNELS] = {[VP_DEMAND_NET] = power_w,
+                                         [VP_DEMAND_IMPORT] = vp_max(0, power_w),
+                                         [VP_DEMAND_REACTIVE] = vp_sum(port->reactive_var),
+                                         [VP_DEMAND_NEUTRAL] = vp_port_neutral_current_a(port, 0)};
+    for (int i = port->phases.first; i < port->phases.end; i++) {
+        split(port->power_w[i] * step->dt_h, &meter->by_phase.imported_wh[i],
+              &meter->by_phase.exported_wh[i]);
+        split(port->reactive_var[i] * step->dt_h, &meter->by_phase.imported_varh[i],
+              &meter->by_phase.exported_varh[i]);
+        values[VP_DEMAND_APPARENT] += vp_phase_apparent_va(port, i);
+        values[VP_DEMAND_CURRENT + i] = vp_phase_current_a(port, i);
+    }
+    vp_port_count(port, step);
+    split(values[VP_DEMAND_REACTIVE] * step->dt_h, &meter->imported_varh, &meter->exported_varh);
+    meter->apparent_vah += values[VP_DEMAND_APPARENT] * step->dt_h;
+    meter->charge_ah += vp_sum(&values[VP_DEMAND_CURRENT]) * step->dt_h;
+    vp_demand_add(&meter->demand, values, step->dt_s);
+}
+
+static void step_meter(struct vp_equipment *equipment, const struct vp_step *step)
+{
+    struct vp_meter *meter = (struct vp_meter *)equipment;
+    struct vp_port *port = &equipment->ac;
+    port->bus = meter->source->bus;
+    port->phases = vp_phases_from(meter->phase_count, meter->phase);
+    vp_port_clear(port);
+    vp_port_add(port, meter->source, meter->reversed ? -meter->source_sign : meter->source_sign);
+    vp_flag(&equipment->conditions, NO_VOLTAGE, vp_bus_span(port->bus, port->phases).high <= 0);
+    integrate(meter, step);
+}
+
+/* The readings are quantities of the meter's ac port, so these offsets count from there. */
+#define READING(member)                                                                            \
+    .offset = offsetof(struct vp_meter, member) - offsetof(struct vp_meter, base.ac)
+
+static const struct vp_quantity phase_quantities[] = {
+    {"imported_wh", "Energy", READING(by_phase.imported_wh), VP_COUNTER},
+    {"exported_wh", "Energy", READING(by_phase.exported_wh), VP_COUNTER},
+    {"imported_varh", "Reactive energy", READING(by_phase.imported_varh), VP_COUNTER},
+    {"exported_varh", "Reactive energy", READING(by_phase.exported_varh), VP_COUNTER},
+    {0},
+};
+
+static const struct vp_part_type phase_type = {"reading phase", "One phase of a meter.",
+                                               &vp_phase_type, .quantities = phase_quantities};
+
+static const struct vp_quantity reading_quantities[] = {
+    {"imported_wh", "Net of all phases", READING(base.ac.forward_wh), VP_TOTAL},
+    {"imported_today_wh", "Since midnight", READING(base.ac.forward_wh), VP_TODAY},
+    {"exported_wh", "Net of all phases", READING(base.ac.reverse_wh), VP_TOTAL},
+    {"exported_today_wh", "Since midnight", READING(base.ac.reverse_wh), VP_TODAY},
+    {"imported_varh", "Inductive, net of all phases", READING(imported_varh), VP_COUNTER},
+    {"exported_varh", "Capacitive, net of all phases", READING(exported_varh), VP_COUNTER},
+    {"apparent_vah", "Apparent energy", READING(apparent_vah), VP_COUNTER},
+    {"charge_ah", "The sum of the currents, integrated", READING(charge_ah), VP_COUNTER},
+    {0},
+};
+
+static const struct vp_child reading_children[] = {{"l", &phase_type, .count = VP_PHASES}, {0}};
+
+static const struct vp_part_type reading_type = {
+    "reading", "What a meter measures. Positive flows from the grid's side into what it is at.",
+    &vp_port_type, reading_quantities, .children = reading_children};
+
+#define FIELD(member) .offset = offsetof(struct vp_meter, member)
+
+static const struct vp_quantity quantities[] = {
+    {"phases", "How many it measures: 1 or 3", FIELD(phase_count), VP_INPUT(1, 3), VP_INTEGER},
+    {"phase", "Which, if it measures one", FIELD(phase), VP_OPTION(1, 3), VP_INTEGER},
+    {"reversed", "Fitted the wrong way round", FIELD(reversed), VP_SWITCH(INPUT)},
+    {"no_voltage", "Every phase is dead", FIELD(base.conditions), VP_CONDITION(NO_VOLTAGE)},
+    {0},
+};
+
+static const struct vp_child children[] = {
+    {"reading", &reading_type, FIELD(base.ac)},
+    {"demand", &vp_demand_type, FIELD(demand)},
+    {0},
+};
+
+const struct vp_part_type vp_meter_type = {"meter", "An energy meter.", &vp_equipment_type,
+                                           quantities, .children = children};
+
+const struct vp_equipment_kind vp_meter_kind = {.type = &vp_meter_type,
+                                                .size = sizeof(struct vp_meter),
+                                                .rank = VP_MEASURES,
+                                                .init = init,
+                                                .commission = commission,
+                                                .step = step_meter};

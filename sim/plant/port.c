@@ -1,0 +1,288 @@
+#include "sim/plant/port.h"
+
+#include "sim/base/maths.h"
+
+#include <string.h>
+
+struct vp_phases vp_phases_from(double count, double phase)
+{
+    if (count == VP_PHASES)
+        return (struct vp_phases){0, VP_PHASES};
+    return (struct vp_phases){(uint8_t)(phase - 1), (uint8_t)phase};
+}
+
+struct vp_span vp_bus_span(const struct vp_bus *bus, struct vp_phases phases)
+{
+    struct vp_span span = {INFINITY, 0};
+    for (int i = phases.first; i < phases.end; i++) {
+        span.low = vp_min(span.low, bus->voltage_v[i]);
+        span.high = vp_max(span.high, bus->voltage_v[i]);
+    }
+    return span;
+}
+
+void vp_bus_form(struct vp_bus *bus, const struct vp_port *load, double rated_w, double voltage_v,
+                 double frequency_hz)
+{
+    const double phase_rating_w = rated_w / vp_phase_count(load->phases);
+    *bus = (struct vp_bus){.frequency_hz = voltage_v > 0 ? frequency_hz : 0};
+    for (int i = load->phases.first; i < load->phases.end && voltage_v > 0; i++) {
+        bus->voltage_v[i] = voltage_v * (1 - 0.01 * vp_min(load->power_w[i] / phase_rating_w, 5));
+        bus->thd_pct[i] = 0.5 + 20 * vp_min(load->harmonic_va[i] / phase_rating_w, 1);
+    }
+}
+
+void vp_port_clear(struct vp_port *port)
+{
+    memset(port->power_w, 0, sizeof port->power_w);
+    memset(port->reactive_var, 0, sizeof port->reactive_var);
+    memset(port->harmonic_va, 0, sizeof port->harmonic_va);
+}
+
+void vp_port_add(struct vp_port *port, const struct vp_port *other, double sign)
+{
+    for (int i = port->phases.first; i < port->phases.end; i++) {
+        port->power_w[i] += sign * other->power_w[i];
+        port->reactive_var[i] += sign * other->reactive_var[i];
+        port->harmonic_va[i] += other->harmonic_va[i];
+    }
+}
+
+void vp_port_spread(struct vp_port *port, double power_w, double reactive_var, double thd_pct)
+{
+    const double share = 1.0 / vp_phase_count(port->phases);
+    for (int i = port->phases.first; i < port->phases.end; i++) {
+        port->power_w[i] += share * power_w;
+        port->reactive_var[i] += share * reactive_var;
+        port->harmonic_va[i] += share * fabs(power_w) * thd_pct * 0.01;
+    }
+}
+
+void vp_port_count(struct vp_port *port, const struct vp_step *step)
+{
+    const double energy_wh = vp_sum(port->power_w) * step->dt_h;
+    if (energy_wh > 0)
+        port->forward_wh.total += energy_wh;
+    else
+        port->reverse_wh.total -= energy_wh;
+}
+
+static double on_phase(const struct vp_port *port, const double values[static VP_PHASES], int phase)
+{
+    return phase >= port->phases.first && phase < port->phases.end ? values[phase] : 0;
+}
+
+static double power_factor(double power_w, double apparent_va)
+{
+    return apparent_va > 0 ? power_w / apparent_va : 1;
+}
+
+double vp_phase_voltage_v(const void *part, int phase)
+{
+    const struct vp_port *port = part;
+    return on_phase(port, port->bus->voltage_v, phase);
+}
+
+double vp_phase_apparent_va(const void *part, int phase)
+{
+    const struct vp_port *port = part;
+    const double p = port->power_w[phase], q = port->reactive_var[phase];
+    return sqrt(p * p + q * q);
+}
+
+static double per_volt(const struct vp_port *port, int phase, double value)
+{
+    return port->bus->voltage_v[phase] > 0 ? value / port->bus->voltage_v[phase] : 0;
+}
+
+double vp_phase_current_a(const void *part, int phase)
+{
+    return per_volt(part, phase, vp_phase_apparent_va(part, phase));
+}
+
+static double phase_signed_current_a(const void *part, int phase)
+{
+    const struct vp_port *port = part;
+    return port->power_w[phase] < 0 ? -vp_phase_current_a(part, phase)
+                                    : vp_phase_current_a(part, phase);
+}
+
+static double phase_power_factor(const void *part, int phase)
+{
+    const struct vp_port *port = part;
+    return power_factor(port->power_w[phase], vp_phase_apparent_va(part, phase));
+}
+
+static double phase_lagging_factor(const void *part, int phase)
+{
+    const struct vp_port *port = part;
+    return fabs(phase_power_factor(part, phase)) * (port->reactive_var[phase] < 0 ? -1 : 1);
+}
+
+static double phase_angle_deg(const void *part, int phase)
+{
+    const struct vp_port *port = part;
+    return vp_degrees(atan2(port->reactive_var[phase], port->power_w[phase]));
+}
+
+static double phase_frequency_hz(const void *part, int phase)
+{
+    const struct vp_port *port = part;
+    return vp_phase_voltage_v(part, phase) > 0 ? port->bus->frequency_hz : 0;
+}
+
+static double phase_line_voltage_v(const void *part, int phase)
+{
+    const double a = vp_phase_voltage_v(part, phase);
+    const double b = vp_phase_voltage_v(part, (phase + 1) % VP_PHASES);
+    return sqrt(a * a + b * b + a * b);
+}
+
+static double phase_voltage_thd_pct(const void *part, int phase)
+{
+    const struct vp_port *port = part;
+    return on_phase(port, port->bus->thd_pct, phase);
+}
+
+static double phase_line_thd_pct(const void *part, int phase)
+{
+    const int next = (phase + 1) % VP_PHASES;
+    return (phase_voltage_thd_pct(part, phase) + phase_voltage_thd_pct(part, next)) / 2;
+}
+
+static double phase_current_thd_pct(const void *part, int phase)
+{
+    const struct vp_port *port = part;
+    const double apparent_va = vp_phase_apparent_va(part, phase);
+    return apparent_va > 0 ? vp_min(100, 100 * port->harmonic_va[phase] / apparent_va) : 0;
+}
+
+static double total(const struct vp_port *port, vp_getter *get)
+{
+    double sum = 0;
+    for (int i = port->phases.first; i < port->phases.end; i++)
+        sum += get(port, i);
+    return sum;
+}
+
+/* Defines a getter for the sum or the mean of a phase's getter. */
+#define OVER_PHASES(name, get, divisor)                                                            \
+    double name(const void *part, int index)                                                       \
+    {                                                                                              \
+        (void)index;                                                                               \
+        const struct vp_port *port = part;                                                         \
+        return total(port, get) / (divisor);                                                       \
+    }
+#define SUM(name, get) OVER_PHASES(name, get, 1)
+#define MEAN(name, get) OVER_PHASES(name, get, vp_phase_count(port->phases))
+
+/* clang-format off */
+SUM(vp_port_apparent_va, vp_phase_apparent_va)
+MEAN(vp_port_voltage_v, vp_phase_voltage_v)
+static SUM(current_a, vp_phase_current_a)
+static SUM(signed_current_a, phase_signed_current_a)
+static MEAN(mean_current_a, vp_phase_current_a)
+static MEAN(line_voltage_v, phase_line_voltage_v)
+static MEAN(voltage_thd_pct, phase_voltage_thd_pct)
+static MEAN(line_thd_pct, phase_line_thd_pct)
+static MEAN(current_thd_pct, phase_current_thd_pct)
+
+double vp_port_power_w(const void *part, int index)
+/* clang-format on */
+{
+    (void)index;
+    return vp_sum(((const struct vp_port *)part)->power_w);
+}
+
+double vp_port_reactive_var(const void *part, int index)
+{
+    (void)index;
+    return vp_sum(((const struct vp_port *)part)->reactive_var);
+}
+
+double vp_port_power_factor(const void *part, int index)
+{
+    return power_factor(vp_port_power_w(part, index), vp_port_apparent_va(part, index));
+}
+
+static double lagging_factor(const void *part, int index)
+{
+    const double sign = vp_port_reactive_var(part, index) < 0 ? -1 : 1;
+    return sign * fabs(vp_port_power_factor(part, index));
+}
+
+static double angle_deg(const void *part, int index)
+{
+    return vp_degrees(atan2(vp_port_reactive_var(part, index), vp_port_power_w(part, index)));
+}
+
+double vp_port_frequency_hz(const void *part, int index)
+{
+    const struct vp_port *port = part;
+    return vp_port_voltage_v(part, index) > 0 ? port->bus->frequency_hz : 0;
+}
+
+/* The sum of the three current phasors, 120 degrees apart. */
+double vp_port_neutral_current_a(const void *part, int index)
+{
+    (void)index;
+    static const double cosine[] = {1, -0.5, -0.5};
+    static const double sine[] = {0, -0.8660254037844386, 0.8660254037844386};
+    const struct vp_port *port = part;
+    double real = 0, imaginary = 0;
+    for (int i = port->phases.first; i < port->phases.end; i++) {
+        const double active = per_volt(port, i, port->power_w[i]);
+        const double lagging = per_volt(port, i, port->reactive_var[i]);
+        real += active * cosine[i] + lagging * sine[i];
+        imaginary += active * sine[i] - lagging * cosine[i];
+    }
+    return sqrt(real * real + imaginary * imaginary);
+}
+
+#define FIELD(member) .offset = offsetof(struct vp_port, member)
+
+static const struct vp_quantity phase_quantities[] = {
+    {"power_w", "Active power", FIELD(power_w)},
+    {"reactive_var", "Reactive power", FIELD(reactive_var)},
+    {"apparent_va", "Apparent power", .get = vp_phase_apparent_va},
+    {"voltage_v", "To neutral", .get = vp_phase_voltage_v},
+    {"line_voltage_v", "To the next phase: L1-L2, L2-L3, L3-L1", .get = phase_line_voltage_v},
+    {"current_a", "Magnitude", .get = vp_phase_current_a},
+    {"signed_current_a", "With the sign of the active power", .get = phase_signed_current_a},
+    {"power_factor", "With the sign of the active power", .get = phase_power_factor},
+    {"lagging_factor", "Power factor with the reactive power's sign", .get = phase_lagging_factor},
+    {"angle_deg", "By which the current lags the voltage", .get = phase_angle_deg},
+    {"frequency_hz", "0 without voltage", .get = phase_frequency_hz},
+    {"voltage_thd_pct", "Distortion of the voltage", .get = phase_voltage_thd_pct},
+    {"line_thd_pct", "Distortion of the line voltage", .get = phase_line_thd_pct},
+    {"current_thd_pct", "Distortion of the current", .get = phase_current_thd_pct},
+    {0},
+};
+
+const struct vp_part_type vp_phase_type = {"phase", "One phase of a port.",
+                                           .quantities = phase_quantities};
+
+static const struct vp_quantity port_quantities[] = {
+    {"power_w", "Active power of all phases", .get = vp_port_power_w},
+    {"reactive_var", "Reactive power, in the same sense", .get = vp_port_reactive_var},
+    {"apparent_va", "Sum of the phases' apparent power", .get = vp_port_apparent_va},
+    {"voltage_v", "Mean to neutral", .get = vp_port_voltage_v},
+    {"line_voltage_v", "Mean between phases", .get = line_voltage_v},
+    {"current_a", "Sum of the phases' magnitudes", .get = current_a},
+    {"signed_current_a", "Sum of the phases' signed currents", .get = signed_current_a},
+    {"mean_current_a", "Mean of the phases' magnitudes", .get = mean_current_a},
+    {"neutral_current_a", "Magnitude", .get = vp_port_neutral_current_a},
+    {"power_factor", "With the sign of the active power", .get = vp_port_power_factor},
+    {"lagging_factor", "Power factor with the reactive power's sign", .get = lagging_factor},
+    {"angle_deg", "By which the current lags the voltage", .get = angle_deg},
+    {"frequency_hz", "0 without voltage", .get = vp_port_frequency_hz},
+    {"voltage_thd_pct", "Mean distortion of the voltage", .get = voltage_thd_pct},
+    {"line_thd_pct", "Mean distortion of the line voltage", .get = line_thd_pct},
+    {"current_thd_pct", "Mean distortion of the current", .get = current_thd_pct},
+    {0},
+};
+
+static const struct vp_child port_children[] = {{"l", &vp_phase_type, .count = VP_PHASES}, {0}};
+
+const struct vp_part_type vp_port_type = {"port", "A place where AC power flows.",
+                                          .quantities = port_quantities, .children = port_children};

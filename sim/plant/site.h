@@ -1,0 +1,36 @@
+/* site.h: one AC bus with its grid, weather, loads and equipment. Sites share nothing. */
+#ifndef VP_SITE_H
+#define VP_SITE_H
+#include "sim/plant/equipment.h"
+#include "sim/plant/grid.h"
+#include "sim/plant/load.h"
+#include "sim/plant/weather.h"
+
+struct vp_site {
+    char *name;
+    int64_t now_ms; /* since 1970 UTC */
+    int64_t midnight_ms;
+    int utc_offset_s;
+    bool started; /* it has taken a step */
+    bool stale;   /* an input changed since it was last solved */
+    double latitude_deg, longitude_deg;
+    struct vp_weather weather;
+    struct vp_grid grid;
+    struct vp_load load;            /* heads the list of loads on the bus */
+    struct vp_port demand;          /* all of those */
+    struct vp_equipment *equipment; /* in the order of its rank; not owned */
+};
+
+extern const struct vp_part_type vp_site_type;
+
+struct vp_site *vp_site_new(const char *name, int64_t now_ms, int utc_offset_s);
+
+/* Checks the options. Returns 0, or -EINVAL with err set. Equipment comes after this. */
+int vp_site_commission(struct vp_site *site, struct vp_error *err);
+
+/* Moves the site on by dt_ms. A step of 0 makes the results follow the inputs without moving
+ * energy or time; before the first real step it also settles every lag and countdown. */
+void vp_site_step(struct vp_site *site, int64_t dt_ms);
+
+void vp_site_free(struct vp_site *site);
+#endif

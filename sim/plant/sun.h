@@ -1,0 +1,39 @@
+/* sun.h: where the sun stands, and the light it puts on a tilted plane. Irradiance is in W/m2. */
+#ifndef VP_SUN_H
+#define VP_SUN_H
+#include <stdint.h>
+
+/* A unit vector. */
+struct vp_direction {
+    double east, north, up;
+};
+
+/* One place on Earth, with the terms of the sun's course that change only slowly. */
+struct vp_almanac {
+    double sin_latitude, cos_latitude, longitude_deg;
+    int64_t period; /* for which the terms below hold */
+    double sin_declination, cos_declination, noon_shift_deg, extraterrestrial;
+};
+
+struct vp_sky {
+    struct vp_direction sun;
+    double extraterrestrial, global, direct_normal, diffuse;
+};
+
+void vp_almanac_init(struct vp_almanac *almanac, double latitude_deg, double longitude_deg);
+
+/* Sets the sky's sun and extraterrestrial, without refraction. */
+void vp_sky_place_sun(struct vp_sky *sky, struct vp_almanac *almanac, int64_t unix_ms);
+
+/* Global horizontal irradiance under a clear sky (Haurwitz 1945). */
+double vp_sky_clear_global(const struct vp_sky *sky);
+
+/* Sets global, and splits it into direct and diffuse (Erbs, Klein and Duffie 1982). */
+void vp_sky_set_global(struct vp_sky *sky, double global);
+
+/* Tilt is from horizontal, azimuth clockwise from north. */
+struct vp_direction vp_plane_normal(double tilt_deg, double azimuth_deg);
+
+/* Irradiance on a plane (Hay and Davies 1980), over ground with an albedo of 0.2. */
+double vp_sky_on_plane(const struct vp_sky *sky, const struct vp_direction *normal);
+#endif

@@ -1,0 +1,72 @@
+#include "sim/plant/weather.h"
+
+#include "sim/base/maths.h"
+
+static void refresh(void *part)
+{
+    struct vp_weather *weather = part;
+    /* Kasten and Czeplak 1980. */
+    weather->transmittance = 1 - 0.75 * pow(weather->cloud_pct / 100, 3.4);
+    if (!weather->room_temp_given)
+        weather->room_temp_c = (weather->air_temp_c + 20) / 2;
+}
+
+void vp_weather_init(struct vp_weather *weather)
+{
+    *weather = (struct vp_weather){.air_temp_c = 20, .wind_m_s = 1, .follows_sun = true};
+    refresh(weather);
+}
+
+void vp_weather_update(struct vp_weather *weather, int64_t unix_ms)
+{
+    struct vp_sky *sky = &weather->sky;
+    vp_sky_place_sun(sky, &weather->almanac, unix_ms);
+    vp_sky_set_global(sky, weather->follows_sun ? weather->transmittance * vp_sky_clear_global(sky)
+                                                : sky->global);
+}
+
+static void set_global(void *part, int index, double irradiance)
+{
+    (void)index;
+    struct vp_weather *weather = part;
+    weather->sky.global = irradiance;
+    weather->follows_sun = false;
+}
+
+static void set_room_temp_c(void *part, int index, double temp_c)
+{
+    (void)index;
+    struct vp_weather *weather = part;
+    weather->room_temp_c = temp_c;
+    weather->room_temp_given = true;
+}
+
+VP_DERIVE(sun_zenith_deg, struct vp_weather, vp_degrees(acos(vp_clamp(it->sky.sun.up, -1, 1))))
+
+static double sun_azimuth_deg(const void *part, int index)
+{
+    (void)index;
+    const struct vp_direction *sun = &((const struct vp_weather *)part)->sky.sun;
+    return 180 + vp_degrees(atan2(-sun->east, -sun->north));
+}
+
+#define FIELD(member) .offset = offsetof(struct vp_weather, member)
+
+static const struct vp_quantity quantities[] = {
+    {"air_temp_c", "Outdoors", FIELD(air_temp_c), VP_INPUT(-70, 70)},
+    {"room_temp_c", "Around batteries and converters. Until set: halfway from the air to 20",
+     FIELD(room_temp_c), VP_INPUT(-70, 90), .set = set_room_temp_c},
+    {"wind_m_s", "Cools the PV modules", FIELD(wind_m_s), VP_INPUT(0, 100)},
+    {"cloud_pct", "Cover; 100 leaves a quarter of the light", FIELD(cloud_pct), VP_INPUT(0, 100)},
+    {"ghi_w_m2", "Global horizontal irradiance. Setting it clears follows_sun", FIELD(sky.global),
+     VP_INPUT(0, 2000), .set = set_global},
+    {"follows_sun", "Irradiance comes from sun and cloud", FIELD(follows_sun), VP_SWITCH(INPUT)},
+    {"dni_w_m2", "Direct normal irradiance", FIELD(sky.direct_normal)},
+    {"dhi_w_m2", "Diffuse horizontal irradiance", FIELD(sky.diffuse)},
+    {"sun_zenith_deg", "Above 90 at night", .get = sun_zenith_deg},
+    {"sun_azimuth_deg", "Clockwise from north", .get = sun_azimuth_deg},
+    {0},
+};
+
+const struct vp_part_type vp_weather_type = {"weather", "The air and the sky over a site.",
+                                             .quantities = quantities, .refresh = refresh};

@@ -1,0 +1,21 @@
+/* weather.h: the air and the sky over a site. */
+#ifndef VP_WEATHER_H
+#define VP_WEATHER_H
+#include "sim/plant/quantity.h"
+#include "sim/plant/sun.h"
+
+struct vp_weather {
+    struct vp_almanac almanac;
+    struct vp_sky sky;
+    double air_temp_c, wind_m_s, cloud_pct;
+    double room_temp_c;   /* where batteries and converters stand */
+    double transmittance; /* of the clouds */
+    double follows_sun;   /* false: sky.global is given */
+    bool room_temp_given;
+};
+
+extern const struct vp_part_type vp_weather_type;
+
+void vp_weather_init(struct vp_weather *weather);
+void vp_weather_update(struct vp_weather *weather, int64_t unix_ms);
+#endif
