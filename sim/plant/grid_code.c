@@ -2,8 +2,7 @@
 
 #include "sim/base/maths.h"
 
-/* A lag of 5 minutes stands in for the 10-minute running mean, whose mean age it shares. */
-static const double MEAN_TAU_S = 300;
+static const double MEAN_S = 600, SLOT_S = 600.0 / VP_MEAN_SLOTS;
 /* Below this share of the nominal voltage a phase counts as gone. */
 static const double DEAD = 0.1;
 
@@ -84,7 +83,28 @@ static void recover(struct vp_grid_code *code, const double measured[static 4])
         code->troubles &= ~VP_MEAN_OVERVOLTAGE;
 }
 
-void vp_grid_code_watch(struct vp_grid_code *code, const struct vp_port *port,
+/* Returns the running mean. The oldest slot counts for the share of it that is still in the window.
+ */
+static double remember(struct vp_voltage_history *history, double excess_v, double dt_s)
+{
+    for (double left_s = vp_min(dt_s, MEAN_S + SLOT_S); left_s > 0;) {
+        const double part_s = vp_min(left_s, SLOT_S - history->open_s);
+        history->open_vs += excess_v * part_s;
+        history->open_s += part_s;
+        left_s -= part_s;
+        if (history->open_s < SLOT_S - 1e-6)
+            break;
+        history->closed_vs -= history->slots_vs[history->oldest];
+        history->slots_vs[history->oldest] = (float)history->open_vs;
+        history->closed_vs += history->slots_vs[history->oldest];
+        history->oldest = (history->oldest + 1) % VP_MEAN_SLOTS;
+        history->open_vs = history->open_s = 0;
+    }
+    const double expired_vs = history->slots_vs[history->oldest] * history->open_s / SLOT_S;
+    return (history->closed_vs - expired_vs + history->open_vs) / MEAN_S;
+}
+
+void vp_grid_code_watch(struct vp_grid_code *code, const struct vp_port *port, bool connecting,
                         const struct vp_step *step)
 {
     const struct vp_span span = vp_bus_span(port->bus, port->phases);
@@ -92,16 +112,18 @@ void vp_grid_code_watch(struct vp_grid_code *code, const struct vp_port *port,
         code->troubles = span.high < DEAD * code->nominal_v ? VP_GRID_LOST : VP_PHASE_LOST;
         code->trip_voltage_v = span.low;
         code->mean_v = code->nominal_v;
+        code->history = (struct vp_voltage_history){0};
         return;
     }
     const double hz = port->bus->frequency_hz;
     const double measured[] = {span.low, span.high, hz, hz};
-    if (code->troubles)
+    if (code->troubles || connecting)
         recover(code, measured);
     for (int i = 0; i < 4; i++)
         if (timed_out(code->trips[i], measured[i], i % 2 ? 1 : -1, step->dt_s))
             trip(code, 1U << i, measured[i]);
-    code->mean_v += (span.high - code->mean_v) * vp_lag_share(step->dt_s, MEAN_TAU_S);
+    code->mean_v =
+        code->nominal_v + remember(&code->history, span.high - code->nominal_v, step->dt_s);
     if (code->mean_v > code->mean_limit_v)
         trip(code, VP_MEAN_OVERVOLTAGE, code->mean_v);
 }

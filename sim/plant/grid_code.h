@@ -5,7 +5,7 @@
 #include "sim/plant/control.h"
 #include "sim/plant/port.h"
 
-enum { VP_TRIP_LEVELS = 2, VP_CURVE_POINTS = 4 };
+enum { VP_TRIP_LEVELS = 2, VP_CURVE_POINTS = 4, VP_MEAN_SLOTS = 20 };
 
 enum vp_grid_trouble {
     VP_UNDERVOLTAGE = 1 << 0,
@@ -33,10 +33,19 @@ struct vp_droop {
     double elapsed_s, frozen_w, shift_w;
 };
 
+/* The last ten minutes of the voltage's excess over nominal, as integrals over equal slots. */
+struct vp_voltage_history {
+    float slots_vs[VP_MEAN_SLOTS];
+    unsigned oldest;
+    double closed_vs;       /* the sum of the slots */
+    double open_vs, open_s; /* the slot under way */
+};
+
 struct vp_grid_code {
     double nominal_v, nominal_hz;
     struct vp_trip trips[4][VP_TRIP_LEVELS]; /* in the order of the first four troubles */
     double mean_limit_v, mean_v;
+    struct vp_voltage_history history;
     struct vp_range reconnect_v, reconnect_hz;
     double reconnect_s, gradient_pct_min;
     double trip_voltage_v, trip_frequency_hz;
@@ -52,11 +61,12 @@ struct vp_grid_code {
 
 extern const struct vp_part_type vp_grid_code_type;
 
-/* The defaults follow EN 50549-1, with every support function off. */
+/* The defaults follow EN 50549-1, with the gradient and every support function off. */
 void vp_grid_code_init(struct vp_grid_code *code, double nominal_v, double nominal_hz);
 
-/* Updates troubles from the voltage at the port. They last until the grid is fit to reconnect. */
-void vp_grid_code_watch(struct vp_grid_code *code, const struct vp_port *port,
+/* Updates troubles from the voltage at the port. They last until the grid is fit to reconnect.
+ * While the converter is connecting, leaving the window for reconnection is a trouble too. */
+void vp_grid_code_watch(struct vp_grid_code *code, const struct vp_port *port, bool connecting,
                         const struct vp_step *step);
 
 /* Restarts the gradient and the support functions, for a converter that is off the grid. */

@@ -46,8 +46,7 @@ static double droop_bound_w(struct vp_droop *droop, const struct vp_grid_code *c
     return droop->frozen_w - sign * droop->shift_w;
 }
 
-/* The curve's first two points limit charging at a low voltage, its last two output at a high one.
- */
+/* The first two points limit charging at a low voltage, the last two output at a high one. */
 static struct vp_range volt_watt_pct(struct vp_grid_code *code, const struct vp_port *port,
                                      const struct vp_step *step)
 {
@@ -66,15 +65,20 @@ struct vp_range vp_support_active_w(struct vp_grid_code *code, const struct vp_p
                                     const struct vp_converter *converter,
                                     const struct vp_step *step)
 {
+    const double hz = port->bus->frequency_hz;
+    const bool was_held = code->over_droop.active && code->over_droop.holds;
+    const double least_w = droop_bound_w(&code->under_droop, code, hz, -1, converter, step->dt_s);
+    const double most_w = droop_bound_w(&code->over_droop, code, hz, 1, converter, step->dt_s);
+
+    /* Power that was held down returns as it does after a reconnection. */
+    if (was_held && !code->over_droop.active)
+        code->ramp_pct = 100 * fabs(converter->power_w) / converter->rated_w;
     const double rise_pct = code->gradient_pct_min * step->settle_s / 60;
     code->ramp_pct = code->gradient_pct_min ? vp_min(100, code->ramp_pct + rise_pct) : 100;
 
     const struct vp_range pct = volt_watt_pct(code, port, step);
     const double min_w = converter->rated_w * 0.01 * vp_max(pct.min, -code->ramp_pct);
     const double max_w = converter->rated_w * 0.01 * vp_min(pct.max, code->ramp_pct);
-    const double hz = port->bus->frequency_hz;
-    const double least_w = droop_bound_w(&code->under_droop, code, hz, -1, converter, step->dt_s);
-    const double most_w = droop_bound_w(&code->over_droop, code, hz, 1, converter, step->dt_s);
     return (struct vp_range){vp_clamp(least_w, min_w, max_w), vp_clamp(most_w, min_w, max_w)};
 }
 

@@ -126,7 +126,7 @@ static void step_inverter(struct vp_equipment *equipment, const struct vp_step *
     struct vp_inverter *inverter = (struct vp_inverter *)equipment;
     vp_pv_offer(&inverter->pv, &equipment->site->weather);
     vp_battery_prepare(equipment->battery, inverter->intent.battery_relay, step);
-    vp_grid_code_watch(&inverter->code, &equipment->ac, step);
+    vp_grid_code_watch(&inverter->code, &equipment->ac, inverter->state == VP_CHECKING, step);
     enter(inverter, next_state(inverter, step));
 
     if (inverter->code.troubles) {
