@@ -6,6 +6,7 @@ void vp_intent_reset(struct vp_intent *intent)
 {
     *intent = (struct vp_intent){.running = true,
                                  .battery_relay = true,
+                                 .grid_relay = true,
                                  .hold = VP_HOLD_GRID,
                                  .battery_min_w = -INFINITY,
                                  .battery_max_w = INFINITY,
@@ -51,7 +52,9 @@ static double battery_wish_w(const struct vp_intent *intent, const struct vp_sit
                                  situation->demand_w - intent->low_w};
     const double unaided_w = vp_converter_ac_w(situation->converter, pv_w);
     const double wanted_w = within(unaided_w, ac_w);
-    return wanted_w == unaided_w ? 0 : pv_w - dc_for(situation, wanted_w);
+    if (fabs(wanted_w - unaided_w) <= intent->deadband_w)
+        return 0;
+    return pv_w - dc_for(situation, wanted_w);
 }
 
 static struct vp_dispatch cap(struct vp_dispatch dispatch, const struct vp_situation *situation,
@@ -74,7 +77,8 @@ struct vp_dispatch vp_control_dispatch(const struct vp_intent *intent,
     const struct vp_range battery_w = {within(intent->battery_min_w, situation->battery_w),
                                        within(intent->battery_max_w, situation->battery_w)};
     const struct vp_range ac_w = {situation->demand_w - intent->import_limit_w,
-                                  situation->demand_w + intent->export_limit_w};
+                                  situation->demand_w + intent->export_limit_w -
+                                      situation->unbalance_w};
     const double wish_w = battery_wish_w(intent, situation, situation->pv_w);
     const struct vp_dispatch wish = {situation->pv_w, within(wish_w, battery_w)};
     return cap(wish, situation, ac_w, battery_w);
@@ -101,10 +105,13 @@ static const char *const reactive_names[] = {"none",     "fixed_var",   "fixed_f
 static const struct vp_quantity quantities[] = {
     {"running", "False stops the converter. Default true", FIELD(running), VP_SWITCH(CONTROL)},
     {"battery_relay", "False opens it. Default true", FIELD(battery_relay), VP_SWITCH(CONTROL)},
+    {"grid_relay", "False leaves the grid as in an outage. Default true", FIELD(grid_relay),
+     VP_SWITCH(CONTROL)},
     {"hold", "The point to keep in the band, in that point's sign. Default grid", FIELD(hold),
      .role = VP_ROLE_CONTROL, VP_CHOICE(hold_names)},
     {"low_w", "The band's lower edge. Default 0", FIELD(low_w), ANY},
     {"high_w", "The band's upper edge. Default 0", FIELD(high_w), ANY},
+    {"deadband_w", "The battery rests this near to the band. Default 0", FIELD(deadband_w), LIMIT},
     {"battery_min_w", "0 forbids discharge; more forces a charge", FIELD(battery_min_w), ANY},
     {"battery_max_w", "0 forbids charge; less forces a discharge", FIELD(battery_max_w), ANY},
     {"charge_limit_a", "Besides the BMS's", FIELD(charge_limit_a), LIMIT},
@@ -112,6 +119,8 @@ static const struct vp_quantity quantities[] = {
     {"soc_floor_pct", "Discharge stops here. Default 0", FIELD(soc_floor_pct), PERCENT},
     {"soc_ceiling_pct", "Charge stops here. Default 100", FIELD(soc_ceiling_pct), PERCENT},
     {"export_limit_w", "At the grid", FIELD(export_limit_w), LIMIT},
+    {"export_by_phase", "The limit counts only the phases that export. Default false",
+     FIELD(export_by_phase), VP_SWITCH(CONTROL)},
     {"import_limit_w", "At the grid", FIELD(import_limit_w), LIMIT},
     {"pv_limit_w", "The most PV to take", FIELD(pv_limit_w), LIMIT},
     {"output_limit_w", "From DC to AC", FIELD(output_limit_w), LIMIT},

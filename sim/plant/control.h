@@ -12,13 +12,13 @@ enum vp_reactive { VP_REACTIVE_NONE, VP_FIXED_VAR, VP_FIXED_FACTOR, VP_VOLT_VAR,
 
 /* What firmware asks of an inverter. The quantity table in control.c explains each field. */
 struct vp_intent {
-    double running, battery_relay;
-    double hold, low_w, high_w;
+    double running, battery_relay, grid_relay;
+    double hold, low_w, high_w, deadband_w;
     double battery_min_w, battery_max_w, charge_limit_a, discharge_limit_a;
     double soc_floor_pct, soc_ceiling_pct;
     double export_limit_w, import_limit_w, pv_limit_w, output_limit_w, input_limit_w;
     double reactive, reactive_var, power_factor;
-    double per_phase;
+    double per_phase, export_by_phase;
     double backup, island_floor_pct, island_restart_pct, island_hz;
 };
 
@@ -31,6 +31,7 @@ struct vp_situation {
     double pv_w;               /* on offer */
     double demand_w;           /* what the grid would supply with the converter idle */
     double backup_w;           /* the part of that on the backup port */
+    double unbalance_w;        /* output forgone because a phase exports before their sum does */
     struct vp_range battery_w; /* what the battery can do; includes 0 */
     struct vp_range bridge_w;  /* what the converter may do, on its AC side */
 };

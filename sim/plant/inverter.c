@@ -24,14 +24,14 @@ static void init(struct vp_equipment *equipment)
     vp_pv_init(&inverter->pv);
     vp_grid_code_init(&inverter->code, grid->nominal_v, grid->nominal_hz);
     vp_load_init(&inverter->load, &grid->bus, grid->port.phases);
-    inverter->backup.bus = &grid->bus;
+    inverter->backup.bus = inverter->bridge.bus = &grid->bus;
 }
 
 static int commission(struct vp_equipment *equipment, struct vp_error *err)
 {
     struct vp_inverter *inverter = (struct vp_inverter *)equipment;
     const int rc = vp_equipment_wire(equipment, inverter->phase_count, inverter->phase, err);
-    inverter->backup.phases = equipment->ac.phases;
+    inverter->backup.phases = inverter->bridge.phases = equipment->ac.phases;
     vp_loads_rewire(&inverter->load, equipment->ac.phases);
     return rc;
 }
@@ -78,13 +78,18 @@ static bool may_island(struct vp_inverter *inverter, const struct vp_step *step)
     return !(*conditions & (VP_OVERLOADED | VP_STARVED));
 }
 
+static bool tied_to_grid(const struct vp_inverter *inverter)
+{
+    return !inverter->code.troubles && inverter->intent.grid_relay;
+}
+
 static enum vp_inverter_state next_state(struct vp_inverter *inverter, const struct vp_step *step)
 {
-    if (!inverter->code.troubles)
+    if (tied_to_grid(inverter))
         inverter->base.conditions &= ~(VP_OVERLOADED | VP_STARVED);
     if (!inverter->intent.running || inverter->converter.overheated)
         return VP_STOPPED;
-    if (!inverter->code.troubles)
+    if (tied_to_grid(inverter))
         return after_countdown(inverter, inverter->code.reconnect_s, VP_CHECKING, VP_ON_GRID,
                                step->settle_s);
     if (!inverter->intent.backup)
@@ -121,6 +126,26 @@ static void pass_through(struct vp_inverter *inverter, double demand_w[static VP
     vp_port_add(ac, &inverter->backup, -1);
 }
 
+/* The converter's own AC side: what leaves through the AC port and the backup port together. */
+static void measure_bridge(struct vp_inverter *inverter)
+{
+    struct vp_port *bridge = &inverter->bridge;
+    const struct vp_port *ac = &inverter->base.ac, *backup = &inverter->backup;
+    bridge->bus = backup->bus;
+    for (int i = 0; i < VP_PHASES; i++) {
+        bridge->power_w[i] = ac->power_w[i] + backup->power_w[i];
+        bridge->reactive_var[i] = ac->reactive_var[i] + backup->reactive_var[i];
+        bridge->harmonic_va[i] = fabs(ac->harmonic_va[i] - backup->harmonic_va[i]);
+    }
+}
+
+double vp_inverter_consumption_w(const void *part, int index)
+{
+    (void)index;
+    const struct vp_inverter *inverter = part;
+    return vp_max(0, inverter->converter.power_w + vp_sum(inverter->base.site->grid.port.power_w));
+}
+
 static void step_inverter(struct vp_equipment *equipment, const struct vp_step *step)
 {
     struct vp_inverter *inverter = (struct vp_inverter *)equipment;
@@ -129,7 +154,10 @@ static void step_inverter(struct vp_equipment *equipment, const struct vp_step *
     vp_grid_code_watch(&inverter->code, &equipment->ac, inverter->state == VP_CHECKING, step);
     enter(inverter, next_state(inverter, step));
 
-    if (inverter->code.troubles) {
+    /* Until the step ends, the grid's power still holds the AC port's of the step before. */
+    const double others_w =
+        vp_sum(equipment->site->grid.port.power_w) + vp_sum(equipment->ac.power_w);
+    if (!tied_to_grid(inverter)) {
         vp_port_clear(&equipment->ac);
         vp_inverter_run_island(inverter, step);
     } else {
@@ -142,6 +170,9 @@ static void step_inverter(struct vp_equipment *equipment, const struct vp_step *
     }
     vp_loads_count(&inverter->load, step);
     vp_port_count(&inverter->backup, step);
+    measure_bridge(inverter);
+    inverter->consumption_wh.total +=
+        vp_max(0, others_w + vp_sum(inverter->backup.power_w)) * step->dt_h;
 
     equipment->conditions = (equipment->conditions & ~VP_GRID_TROUBLES) | inverter->code.troubles;
     vp_flag(&equipment->conditions, VP_OVERHEATED, inverter->converter.overheated);

@@ -40,14 +40,14 @@ struct vp_inverter {
     struct vp_grid_code code;
 
     struct vp_load load; /* heads the list of loads on the backup port */
-    struct vp_port backup;
+    struct vp_port backup, bridge;
     struct vp_bus island;
     struct vp_load *circuits[VP_CIRCUITS]; /* further loads that it switches, on either side */
     struct vp_equipment *meter2;           /* a second meter that it reads; not owned */
 
     double state, countdown_s, overload_s, overload_w, retry_s;
     double on_grid_s, island_s;
-    struct vp_counter island_wh;
+    struct vp_counter island_wh, consumption_wh;
 };
 
 extern const struct vp_equipment_kind vp_inverter_kind;
@@ -63,6 +63,9 @@ void vp_inverter_run_on_grid(struct vp_inverter *inverter, double demand_w[stati
                              const struct vp_step *step);
 void vp_inverter_run_island(struct vp_inverter *inverter, const struct vp_step *step);
 void vp_inverter_run_idle(struct vp_inverter *inverter, const struct vp_step *step);
+
+/* The site's load as it infers it: its converter's power plus the import, if that is positive. */
+vp_getter vp_inverter_consumption_w;
 
 /* The apparent power that it can carry, and the reactive power that it will give at most. */
 double vp_inverter_rated_va(const struct vp_inverter *inverter);

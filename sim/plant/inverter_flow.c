@@ -61,6 +61,24 @@ static void follow_phases(struct vp_inverter *inverter, const double demand_w[st
         inverter->base.ac.power_w[i] += share * (demand_w[i] - mean_w);
 }
 
+/* With an even output, the phases that export are the lightest one, the lightest two or all three,
+ * and the limit has to hold for each of those sets. */
+static double unbalance_w(const struct vp_inverter *inverter,
+                          const double demand_w[static VP_PHASES])
+{
+    const double limit_w = inverter->intent.export_limit_w;
+    if (!inverter->intent.export_by_phase || isinf(limit_w))
+        return 0;
+    const struct vp_phases own = inverter->base.ac.phases;
+    const double sum_w = vp_sum(demand_w);
+    if (vp_phase_count(own) == 1)
+        return sum_w - demand_w[own.first];
+    const double least_w = vp_min(demand_w[0], vp_min(demand_w[1], demand_w[2]));
+    const double most_w = vp_max(demand_w[0], vp_max(demand_w[1], demand_w[2]));
+    const double output_w = vp_min(3 * (limit_w + least_w), 1.5 * (limit_w + sum_w - most_w));
+    return vp_max(0, sum_w + limit_w - output_w);
+}
+
 void vp_inverter_run_on_grid(struct vp_inverter *inverter, double demand_w[static VP_PHASES],
                              const struct vp_step *step)
 {
@@ -84,6 +102,7 @@ void vp_inverter_run_on_grid(struct vp_inverter *inverter, double demand_w[stati
         .pv_w = pv_offer_w(inverter),
         .demand_w = vp_sum(demand_w),
         .backup_w = vp_sum(inverter->backup.power_w),
+        .unbalance_w = unbalance_w(inverter, demand_w),
         .battery_w = vp_inverter_battery_range(inverter, intent->soc_floor_pct, step),
         .bridge_w = {vp_clamp(support_w.min, min_w, max_w), vp_clamp(support_w.max, min_w, max_w)}};
     vp_response_follow(&inverter->response, vp_control_dispatch(intent, &situation),

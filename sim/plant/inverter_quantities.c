@@ -78,6 +78,10 @@ static const struct vp_part_type backup_type = {
     "backup port", "Feeds the inverter's load and backup circuits. Positive is supplying.",
     &vp_port_type, .quantities = backup_quantities};
 
+static const struct vp_part_type bridge_type = {
+    "bridge", "The converter's AC side, phase by phase: ac plus backup. Positive is delivering.",
+    .extends = &vp_port_type};
+
 static const char *const state_names[] = {"stopped",        "waiting", "checking", "on_grid",
                                           "island_waiting", "island",  NULL};
 
@@ -109,6 +113,10 @@ static const struct vp_quantity quantities[] = {
     {"island_s", "Time spent as an island", FIELD(island_s), VP_COUNTER},
     {"island_wh", "Energy supplied as an island", FIELD(island_wh), VP_TOTAL},
     {"island_today_wh", "Since midnight", FIELD(island_wh), VP_TODAY},
+    {"consumption_w", "The load that it infers: its converter's power plus the import, from 0",
+     .get = vp_inverter_consumption_w},
+    {"consumption_wh", "That load's energy", FIELD(consumption_wh), VP_TOTAL},
+    {"consumption_today_wh", "Since midnight", FIELD(consumption_wh), VP_TODAY},
     {0},
 };
 
@@ -117,6 +125,7 @@ static const struct vp_child children[] = {
     {"pv", &vp_pv_type, FIELD(pv)},
     {"battery", &vp_battery_type, FIELD(own_battery)},
     {"converter", &vp_converter_type, FIELD(converter)},
+    {"bridge", &bridge_type, FIELD(bridge)},
     {"backup", &backup_type, FIELD(backup)},
     {"load", &vp_load_type, FIELD(load)},
     {"circuit", &vp_load_type, FIELD(circuits), VP_CIRCUITS, sizeof(void *), true},

@@ -157,6 +157,13 @@ static double phase_current_thd_pct(const void *part, int phase)
     return apparent_va > 0 ? vp_min(100, 100 * port->harmonic_va[phase] / apparent_va) : 0;
 }
 
+/* As for a rectifier's current, whose harmonics peak together with the fundamental. */
+static double phase_crest_factor(const void *part, int phase)
+{
+    const double thd = 0.01 * phase_current_thd_pct(part, phase);
+    return vp_phase_current_a(part, phase) > 0 ? M_SQRT2 * (1 + thd) / hypot(1, thd) : 0;
+}
+
 static double total(const struct vp_port *port, vp_getter *get)
 {
     double sum = 0;
@@ -186,6 +193,7 @@ static MEAN(line_voltage_v, phase_line_voltage_v)
 static MEAN(voltage_thd_pct, phase_voltage_thd_pct)
 static MEAN(line_thd_pct, phase_line_thd_pct)
 static MEAN(current_thd_pct, phase_current_thd_pct)
+static MEAN(crest_factor, phase_crest_factor)
 
 double vp_port_power_w(const void *part, int index)
 /* clang-format on */
@@ -256,6 +264,7 @@ static const struct vp_quantity phase_quantities[] = {
     {"voltage_thd_pct", "Distortion of the voltage", .get = phase_voltage_thd_pct},
     {"line_thd_pct", "Distortion of the line voltage", .get = phase_line_thd_pct},
     {"current_thd_pct", "Distortion of the current", .get = phase_current_thd_pct},
+    {"crest_factor", "The current's peak over its RMS value", .get = phase_crest_factor},
     {0},
 };
 
@@ -279,6 +288,7 @@ static const struct vp_quantity port_quantities[] = {
     {"voltage_thd_pct", "Mean distortion of the voltage", .get = voltage_thd_pct},
     {"line_thd_pct", "Mean distortion of the line voltage", .get = line_thd_pct},
     {"current_thd_pct", "Mean distortion of the current", .get = current_thd_pct},
+    {"crest_factor", "Mean of the phases", .get = crest_factor},
     {0},
 };
 

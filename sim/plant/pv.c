@@ -22,8 +22,8 @@ void vp_pv_init(struct vp_pv *pv)
 {
     *pv = (struct vp_pv){.string_count = 1, .follows_sun = true, .insulation_kohm = 2000};
     for (int i = 0; i < VP_PV_STRINGS; i++)
-        pv->strings[i] =
-            (struct vp_pv_string){.pv = pv, .tilt_deg = 30, .azimuth_deg = 180, .nominal_v = 400};
+        pv->strings[i] = (struct vp_pv_string){
+            .pv = pv, .tilt_deg = 30, .azimuth_deg = 180, .nominal_v = 400, .tracked = true};
     aim_all(pv);
 }
 
@@ -49,7 +49,7 @@ static void offer_sunlight(struct vp_pv_string *string, const struct vp_weather 
     const bool lit = string->peak_w > 0 && weather->sky.global > 0;
     string->irradiance = lit ? vp_sky_on_plane(&weather->sky, &string->normal) : 0;
     string->cell_temp_c = cell_temp_c(string->irradiance, weather);
-    string->available_w = string->peak_w * string->irradiance / STC_W_M2 *
+    string->available_w = string->tracked * string->peak_w * string->irradiance / STC_W_M2 *
                           vp_max(0, 1 - 0.004 * (string->cell_temp_c - STC_C)) *
                           (1 - 0.01 * string->loss_pct);
 }
@@ -58,15 +58,17 @@ static void offer_sunlight(struct vp_pv_string *string, const struct vp_weather 
 static void offer_given(struct vp_pv *pv, const struct vp_weather *weather)
 {
     const double total_w = peak_w(pv, 0);
+    pv->available_w = pv->given_w;
     for (int i = 0; i < pv->string_count; i++) {
         struct vp_pv_string *string = &pv->strings[i];
         const double share = total_w > 0 ? string->peak_w / total_w : 1 / pv->string_count;
-        string->available_w = pv->given_w * share;
+        string->available_w = string->tracked ? pv->given_w * share : 0;
+        if (!string->tracked)
+            pv->available_w = vp_max(0, pv->available_w - pv->given_w * share);
         string->irradiance =
             string->available_w > 0 ? STC_W_M2 * pv->given_w / vp_max(total_w, pv->given_w) : 0;
         string->cell_temp_c = cell_temp_c(string->irradiance, weather);
     }
-    pv->available_w = pv->given_w;
 }
 
 void vp_pv_offer(struct vp_pv *pv, const struct vp_weather *weather)
@@ -143,6 +145,8 @@ double vp_pv_voltage_v(const void *part, int index)
     return highest_v;
 }
 
+VP_DERIVE(curtailed_w, struct vp_pv, vp_max(0, it->available_w - it->power_w))
+
 static void set_peak_w(void *part, int index, double total_w)
 {
     (void)index;
@@ -188,6 +192,8 @@ static const struct vp_quantity string_quantities[] = {
     {"azimuth", "Degrees clockwise from north", STRING(azimuth_deg), VP_INPUT(0, 360)},
     {"loss_pct", "Soiling, shade and wiring", STRING(loss_pct), VP_INPUT(0, 100)},
     {"nominal_v", "At the maximum power point, at peak_w", STRING(nominal_v), VP_INPUT(10, 2000)},
+    {"tracked", "False: its input is out of use. Default true", STRING(tracked),
+     VP_SWITCH(CONTROL)},
     {"irradiance_w_m2", "In the plane of the modules", STRING(irradiance)},
     {"cell_temp_c", "Of the modules", STRING(cell_temp_c)},
     {"available_w", "On offer", STRING(available_w)},
@@ -221,6 +227,7 @@ static const struct vp_quantity quantities[] = {
     {"follows_sun", "The offer comes from the weather", FIELD(follows_sun), VP_SWITCH(INPUT)},
     {"insulation_kohm", "To earth", FIELD(insulation_kohm), VP_INPUT(0, 1e6)},
     {"power_w", "Taken", FIELD(power_w)},
+    {"curtailed_w", "On offer, but not taken", .get = curtailed_w},
     {"voltage_v", "The highest of the strings", .get = vp_pv_voltage_v},
     {"produced_wh", "Energy taken", FIELD(produced_wh), VP_TOTAL},
     {"produced_today_wh", "Since midnight", FIELD(produced_wh), VP_TODAY},

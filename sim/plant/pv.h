@@ -8,7 +8,7 @@ enum { VP_PV_STRINGS = 6 };
 
 struct vp_pv_string {
     const struct vp_pv *pv;
-    double peak_w, tilt_deg, azimuth_deg, loss_pct, nominal_v;
+    double peak_w, tilt_deg, azimuth_deg, loss_pct, nominal_v, tracked;
     struct vp_direction normal;
     double irradiance, cell_temp_c, available_w;
     struct vp_counter produced_wh;
