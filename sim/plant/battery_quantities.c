@@ -35,6 +35,15 @@ DERIVE(discharge_limit_v, (it->cells * it->limits.discharge_v))
 DERIVE(charge_limit_w, vp_battery_power_at(it, it->charge_limit_a))
 DERIVE(discharge_limit_w, fabs(vp_battery_power_at(it, -it->discharge_limit_a)))
 
+static double remaining_s(const void *part, int index)
+{
+    const struct vp_battery *battery = part;
+    if (flow_of(battery) == IDLE)
+        return 0;
+    const double energy_wh = battery->power_w > 0 ? room_wh(part, index) : stored_wh(part, index);
+    return 3600 * energy_wh / fabs(battery->power_w);
+}
+
 static void set_present(void *part, int index, double present)
 {
     (void)index;
@@ -153,6 +162,7 @@ static const struct vp_quantity quantities[] = {
     {"capacity_ah", "When new", FIELD(capacity_ah)},
     {"stored_wh", "Down to 0 %", .get = stored_wh},
     {"room_wh", "Up to 100 %", .get = room_wh},
+    {"remaining_s", "Until full or empty at this power; 0 while idle", .get = remaining_s},
     {"relay_closed", "Current can flow", CONDITION(VP_RELAY_CLOSED)},
     {"full", "At 100 %", CONDITION(VP_BATTERY_FULL)},
     {"empty", "At 0 %", CONDITION(VP_BATTERY_EMPTY)},

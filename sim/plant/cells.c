@@ -105,13 +105,14 @@ double vp_battery_temp_min_c(const void *part, int index)
     return battery->temp_c - battery->half_spread_k;
 }
 
-/* The index of the first item with the highest value times sign. */
-static int extreme(const struct vp_battery *battery, vp_getter *get, int count, double sign)
+/* Among count items from first, the offset of the first with the highest value times sign. */
+static int extreme(const struct vp_battery *battery, vp_getter *get, int first, int count,
+                   double sign)
 {
     int best = 0;
     double best_value = -INFINITY;
     for (int i = 0; i < count; i++) {
-        const double value = sign * get(battery, i);
+        const double value = sign * get(battery, first + i);
         if (value > best_value) {
             best = i;
             best_value = value;
@@ -125,7 +126,7 @@ static int extreme(const struct vp_battery *battery, vp_getter *get, int count, 
     static double name##_at(const void *part, int index)                                           \
     {                                                                                              \
         (void)index;                                                                               \
-        return extreme(part, get, count(part), sign) + 1;                                          \
+        return extreme(part, get, 0, count(part), sign) + 1;                                       \
     }                                                                                              \
     static double name(const void *part, int index)                                                \
     {                                                                                              \
@@ -145,7 +146,36 @@ EXTREME(board_min_c, module_board_temp_c, module_count, -1)
 EXTREME(terminal_max_c, module_terminal_temp_c, module_count, 1)
 EXTREME(terminal_min_c, module_terminal_temp_c, module_count, -1)
 
+/* The number within a module, from 1, of its extreme cell; 0 beyond the last module. */
+static int extreme_in_module(const struct vp_battery *battery, int module, vp_getter *get,
+                             double sign)
+{
+    const int count = cells_in_module(battery, module);
+    return count ? extreme(battery, get, module * (int)battery->cells_per_module, count, sign) + 1
+                 : 0;
+}
+
+/* Defines NAME_module and NAME_cell, which locate the battery's extreme cell, and module_NAME_at,
+ * which locates a module's. */
+#define LOCATED(name, get, sign)                                                                   \
+    VP_DERIVE(name##_module, struct vp_battery,                                                    \
+              it->present ? ceil(name##_at(it, 0) / it->cells_per_module) : 0)                     \
+    static double module_##name##_at(const void *part, int module)                                 \
+    {                                                                                              \
+        return extreme_in_module(part, module, get, sign);                                         \
+    }                                                                                              \
+    VP_DERIVE(name##_cell, struct vp_battery,                                                      \
+              it->present ? module_##name##_at(it, (int)name##_module(it, 0) - 1) : 0)
+
+LOCATED(cell_max_v, cell_voltage_v, 1)
+LOCATED(cell_min_v, cell_voltage_v, -1)
+LOCATED(cell_max_c, cell_temp_c, 1)
+LOCATED(cell_min_c, cell_temp_c, -1)
+
 /* clang-format off */
+#define MODULE_AND_CELL(name)                                                                      \
+    {#name "_module", "The module of that cell, from 1", .get = name##_module, VP_INTEGER},        \
+    {#name "_cell", "Its place in that module, from 1", .get = name##_cell, VP_INTEGER}
 #define VALUE_AND_PLACE(name, help)                                                                \
     {#name, help, .get = (name)},                                                                  \
     {#name "_at", "Which one that is, from 1", .get = name##_at, VP_INTEGER}
@@ -153,9 +183,13 @@ EXTREME(terminal_min_c, module_terminal_temp_c, module_count, -1)
 
 static const struct vp_quantity extreme_quantities[] = {
     VALUE_AND_PLACE(cell_max_v, "Highest cell voltage"),
+    MODULE_AND_CELL(cell_max_v),
     VALUE_AND_PLACE(cell_min_v, "Lowest cell voltage"),
+    MODULE_AND_CELL(cell_min_v),
     VALUE_AND_PLACE(cell_max_c, "Warmest cell"),
+    MODULE_AND_CELL(cell_max_c),
     VALUE_AND_PLACE(cell_min_c, "Coldest cell"),
+    MODULE_AND_CELL(cell_min_c),
     VALUE_AND_PLACE(module_max_v, "Highest module voltage"),
     VALUE_AND_PLACE(module_min_v, "Lowest module voltage"),
     VALUE_AND_PLACE(module_max_c, "Warmest module"),
@@ -184,6 +218,10 @@ static const struct vp_quantity module_quantities[] = {
     {"temp_c", "Mean of its cells", .get = module_temp_c},
     {"board_temp_c", "Of its monitoring board", .get = module_board_temp_c},
     {"terminal_temp_c", "Of its power terminals", .get = module_terminal_temp_c},
+    {"cell_max_v_at", "Its highest cell, from 1", .get = module_cell_max_v_at, VP_INTEGER},
+    {"cell_min_v_at", "Its lowest cell, from 1", .get = module_cell_min_v_at, VP_INTEGER},
+    {"cell_max_c_at", "Its warmest cell, from 1", .get = module_cell_max_c_at, VP_INTEGER},
+    {"cell_min_c_at", "Its coldest cell, from 1", .get = module_cell_min_c_at, VP_INTEGER},
     {0},
 };
 

@@ -23,7 +23,7 @@ struct vp_equipment {
     int64_t made_ms;
 };
 
-/* commission, tally, reset_intent and release may be NULL. */
+/* measure runs once the grid is solved. All but init and step may be NULL. */
 struct vp_equipment_kind {
     const struct vp_part_type *type;
     size_t size;
@@ -31,6 +31,7 @@ struct vp_equipment_kind {
     void (*init)(struct vp_equipment *equipment);
     int (*commission)(struct vp_equipment *equipment, struct vp_error *err);
     void (*step)(struct vp_equipment *equipment, const struct vp_step *step);
+    void (*measure)(struct vp_equipment *equipment, const struct vp_step *step);
     void (*tally)(const struct vp_equipment *equipment, struct vp_balance *balance);
     void (*reset_intent)(struct vp_equipment *equipment);
     void (*release)(struct vp_equipment *equipment);

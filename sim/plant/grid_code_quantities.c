@@ -6,9 +6,12 @@
 #define HERTZ VP_CONTROL(0, 1e3)
 #define TRIP(member) .offset = offsetof(struct vp_trip, member)
 
+VP_DERIVE(exceeded, struct vp_trip, it->elapsed_s > 0)
+
 static const struct vp_quantity voltage_trip_quantities[] = {
     {"limit_v", "On any one phase", TRIP(limit), VOLTS},
     {"delay_s", "Spent beyond it before the trip", TRIP(delay_s), SECONDS},
+    {"exceeded", "The voltage is beyond it now", .get = exceeded, VP_BOOLEAN},
     {0},
 };
 static const struct vp_quantity frequency_trip_quantities[] = {
@@ -23,6 +26,8 @@ static const struct vp_part_type frequency_trip = {"frequency trip", "One level 
 
 #define DROOP(member) .offset = offsetof(struct vp_droop, member)
 
+VP_DERIVE(active, struct vp_droop, it->active)
+
 static const struct vp_quantity droop_quantities[] = {
     {"enabled", "Default false", DROOP(enabled), VP_SWITCH(CONTROL)},
     {"start_hz", "Beyond it the power moves from what it was", DROOP(start_hz), HERTZ},
@@ -34,6 +39,7 @@ static const struct vp_quantity droop_quantities[] = {
     {"holds", "Keep the furthest power until stop_hz", DROOP(holds), VP_SWITCH(CONTROL)},
     {"stop_hz", "Where holding ends", DROOP(stop_hz), HERTZ},
     {"release_s", "Spent within stop_hz before holding ends", DROOP(release_s), SECONDS},
+    {"active", "It bounds the power now", .get = active, VP_BOOLEAN},
     {0},
 };
 static const struct vp_part_type droop = {"droop", "Active power by frequency, P(f).",
@@ -80,6 +86,8 @@ static const struct vp_quantity quantities[] = {
     {"trip_frequency_hz", "At the last frequency trip", FIELD(trip_frequency_hz)},
     {"volt_watt_enabled", "Default false", FIELD(volt_watt_enabled), VP_SWITCH(CONTROL)},
     {"volt_watt_lag_s", "Time constant", FIELD(volt_watt_lag_s), SECONDS},
+    {"volt_watt_limit_pct", "The output that P(U) allows now, of the rating",
+     FIELD(volt_watt_pct[1])},
     {"reactive_lag_s", "Time constant of every reactive mode", FIELD(reactive_lag_s), SECONDS},
     {"lock_in_pct", "volt_var acts from this power, watt_factor from this voltage", FIELD(lock_in),
      VP_CONTROL(0, 1000)},

@@ -50,12 +50,14 @@ static double droop_bound_w(struct vp_droop *droop, const struct vp_grid_code *c
 static struct vp_range volt_watt_pct(struct vp_grid_code *code, const struct vp_port *port,
                                      const struct vp_step *step)
 {
-    if (!code->volt_watt_enabled)
+    double *pct = code->volt_watt_pct;
+    if (!code->volt_watt_enabled) {
+        pct[0] = pct[1] = 100;
         return (struct vp_range){-100, 100};
+    }
     const struct vp_span span = vp_bus_span(port->bus, port->phases);
     const struct vp_curve *curve = &code->volt_watt;
     const double share = vp_lag_share(step->settle_s, code->volt_watt_lag_s);
-    double *pct = code->volt_watt_pct;
     pct[0] += share * (vp_interpolate(curve->x, curve->y, 2, span.low) - pct[0]);
     pct[1] += share * (vp_interpolate(curve->x + 2, curve->y + 2, 2, span.high) - pct[1]);
     return (struct vp_range){-pct[0], pct[1]};

@@ -23,6 +23,7 @@ static void init(struct vp_equipment *equipment)
     vp_battery_init(equipment->battery);
     vp_pv_init(&inverter->pv);
     vp_grid_code_init(&inverter->code, grid->nominal_v, grid->nominal_hz);
+    inverter->grid_meter.port = (struct vp_port){.bus = &grid->bus, .phases = grid->port.phases};
     vp_load_init(&inverter->load, &grid->bus, grid->port.phases);
     inverter->backup.bus = inverter->bridge.bus = &grid->bus;
 }
@@ -171,12 +172,19 @@ static void step_inverter(struct vp_equipment *equipment, const struct vp_step *
     vp_loads_count(&inverter->load, step);
     vp_port_count(&inverter->backup, step);
     measure_bridge(inverter);
+    vp_port_count(&inverter->bridge, step);
     inverter->consumption_wh.total +=
         vp_max(0, others_w + vp_sum(inverter->backup.power_w)) * step->dt_h;
 
     equipment->conditions = (equipment->conditions & ~VP_GRID_TROUBLES) | inverter->code.troubles;
     vp_flag(&equipment->conditions, VP_OVERHEATED, inverter->converter.overheated);
     equipment->modes = (uint32_t)inverter->state;
+}
+
+static void measure(struct vp_equipment *equipment, const struct vp_step *step)
+{
+    vp_grid_meter_read(&((struct vp_inverter *)equipment)->grid_meter, &equipment->site->grid.port,
+                       step);
 }
 
 static void tally(const struct vp_equipment *equipment, struct vp_balance *balance)
@@ -205,6 +213,7 @@ const struct vp_equipment_kind vp_inverter_kind = {.type = &vp_inverter_type,
                                                    .init = init,
                                                    .commission = commission,
                                                    .step = step_inverter,
+                                                   .measure = measure,
                                                    .tally = tally,
                                                    .reset_intent = reset_intent,
                                                    .release = release};

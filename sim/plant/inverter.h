@@ -7,6 +7,7 @@
 #define VP_INVERTER_H
 #include "sim/plant/equipment.h"
 #include "sim/plant/grid_code.h"
+#include "sim/plant/grid_meter.h"
 #include "sim/plant/load.h"
 #include "sim/plant/pv.h"
 #include "sim/plant/response.h"
@@ -38,6 +39,7 @@ struct vp_inverter {
     struct vp_intent intent;
     struct vp_response response;
     struct vp_grid_code code;
+    struct vp_grid_meter grid_meter;
 
     struct vp_load load; /* heads the list of loads on the backup port */
     struct vp_port backup, bridge;

@@ -100,7 +100,8 @@ void vp_inverter_run_on_grid(struct vp_inverter *inverter, double demand_w[stati
     struct vp_situation situation = {
         .converter = converter,
         .pv_w = pv_offer_w(inverter),
-        .demand_w = vp_sum(demand_w),
+        .demand_w =
+            vp_grid_meter_demand_w(&inverter->grid_meter, vp_sum(demand_w), converter->power_w),
         .backup_w = vp_sum(inverter->backup.power_w),
         .unbalance_w = unbalance_w(inverter, demand_w),
         .battery_w = vp_inverter_battery_range(inverter, intent->soc_floor_pct, step),

@@ -78,9 +78,15 @@ static const struct vp_part_type backup_type = {
     "backup port", "Feeds the inverter's load and backup circuits. Positive is supplying.",
     &vp_port_type, .quantities = backup_quantities};
 
+static const struct vp_quantity bridge_quantities[] = {
+    {"delivered_wh", "Energy from DC to AC", PORT(forward_wh), VP_TOTAL},
+    {"absorbed_wh", "Energy from AC to DC", PORT(reverse_wh), VP_TOTAL},
+    {0},
+};
+
 static const struct vp_part_type bridge_type = {
     "bridge", "The converter's AC side, phase by phase: ac plus backup. Positive is delivering.",
-    .extends = &vp_port_type};
+    &vp_port_type, .quantities = bridge_quantities};
 
 static const char *const state_names[] = {"stopped",        "waiting", "checking", "on_grid",
                                           "island_waiting", "island",  NULL};
@@ -129,6 +135,7 @@ static const struct vp_child children[] = {
     {"backup", &backup_type, FIELD(backup)},
     {"load", &vp_load_type, FIELD(load)},
     {"circuit", &vp_load_type, FIELD(circuits), VP_CIRCUITS, sizeof(void *), true},
+    {"grid_meter", &vp_grid_meter_type, FIELD(grid_meter)},
     {"meter2", &vp_meter_type, FIELD(meter2), .pointer = true},
     {"alarm", .type = &alarm_type},
     {"intent", &vp_intent_type, FIELD(intent)},

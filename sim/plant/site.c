@@ -87,6 +87,9 @@ void vp_site_step(struct vp_site *site, int64_t dt_ms)
     vp_loads_count(&site->load, &step);
     for (; it; it = it->next)
         it->kind->step(it, &step);
+    for (it = site->equipment; it; it = it->next)
+        if (it->kind->measure)
+            it->kind->measure(it, &step);
 
     if (site->now_ms >= site->midnight_ms)
         start_day(site);

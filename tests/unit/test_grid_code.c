@@ -59,7 +59,9 @@ START_TEST(short_dips_do_not_add_up)
     struct vp_equipment *inverter = delivering(5000);
     for (int i = 0; i < 3; i++) {
         hold(inverter, VOLTAGE, 180, 2.9);
+        ck_assert(get(inverter, "grid_code.undervoltage1.exceeded"));
         hold(inverter, VOLTAGE, 230, 0.1);
+        ck_assert(!get(inverter, "grid_code.undervoltage1.exceeded"));
     }
     ASSERT_W(5000, 1);
     dismantle(inverter);

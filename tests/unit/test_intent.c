@@ -98,6 +98,51 @@ START_TEST(harmonics_raise_the_crest_factor)
 }
 END_TEST
 
+START_TEST(a_reversed_grid_meter_drives_the_inverter_to_its_limit_until_it_is_inverted)
+{
+    struct vp_equipment *inverter = self_use();
+    set(inverter, "grid_meter.reversed", true);
+    hold(inverter, "site.load.power_w", 600, 1);
+    ASSERT_NEAR("site.grid.power_w", 10600);
+    ASSERT_NEAR("grid_meter.power_w", -10600);
+    ck_assert(get(inverter, "grid_meter.exported_wh") > 0 &&
+              get(inverter, "grid_meter.imported_wh") == 0);
+    hold(inverter, "grid_meter.inverted", true, 1);
+    ASSERT_NEAR("site.grid.power_w", 0);
+    dismantle(inverter);
+}
+END_TEST
+
+START_TEST(the_bridge_counts_what_it_converts_and_not_what_passes_by)
+{
+    struct vp_equipment *inverter = delivering(0);
+    set(inverter, "load.power_w", 1000);
+    set(inverter, "intent.hold", VP_HOLD_BATTERY);
+    run(inverter, 36);
+    ASSERT_NEAR("ac.absorbed_wh", 10);
+    ASSERT_NEAR("bridge.absorbed_wh", 0);
+    ASSERT_NEAR("battery.remaining_s", 0);
+    hold(inverter, "intent.hold", VP_HOLD_AC, 36);
+    ASSERT_NEAR("bridge.delivered_wh", 10);
+    set(inverter, "intent.battery_max_w", -5000);
+    hold(inverter, "battery.soc_pct", 20, 0.05);
+    ck_assert_double_eq_tol(get(inverter, "battery.remaining_s"), 7200, 1);
+    dismantle(inverter);
+}
+END_TEST
+
+START_TEST(the_highest_cell_is_located_by_module)
+{
+    struct vp_equipment *inverter = delivering(0);
+    const double cell = get(inverter, "battery.extremes.cell_max_v_cell");
+    const double module = get(inverter, "battery.extremes.cell_max_v_module");
+    ck_assert(cell >= 1 && cell <= 16);
+    ASSERT_NEAR("battery.extremes.cell_max_v_at", 16 * (module - 1) + cell);
+    ASSERT_NEAR("battery.module7.cell_max_v_at", 0);
+    dismantle(inverter);
+}
+END_TEST
+
 Suite *unit_suite(void)
 {
     TCase *tests = tcase_create("intent");
@@ -108,6 +153,10 @@ Suite *unit_suite(void)
     tcase_add_test(tests, consumption_is_every_load_whoever_feeds_it);
     tcase_add_test(tests, a_string_out_of_use_offers_nothing);
     tcase_add_test(tests, harmonics_raise_the_crest_factor);
+    tcase_add_test(tests,
+                   a_reversed_grid_meter_drives_the_inverter_to_its_limit_until_it_is_inverted);
+    tcase_add_test(tests, the_bridge_counts_what_it_converts_and_not_what_passes_by);
+    tcase_add_test(tests, the_highest_cell_is_located_by_module);
     Suite *suite = suite_create("intent");
     suite_add_tcase(suite, tests);
     return suite;

@@ -1,0 +1,23 @@
+/* grid_meter.h: the meter through which an inverter sees the grid. Fitted or set the wrong way
+ * round, it turns the control loop's feedback positive, and the inverter runs away as it does on
+ * site. */
+#ifndef VP_GRID_METER_H
+#define VP_GRID_METER_H
+#include "sim/plant/port.h"
+
+struct vp_grid_meter {
+    struct vp_port port; /* positive: import, as the inverter sees it */
+    double reversed, inverted;
+};
+
+extern const struct vp_part_type vp_grid_meter_type;
+
+/* Takes the step's readings from the grid, once that is solved. */
+void vp_grid_meter_read(struct vp_grid_meter *meter, const struct vp_port *grid,
+                        const struct vp_step *step);
+
+/* What a converter that gives converter_w takes demand_w to be: the meter's reading plus its own
+ * power. */
+double vp_grid_meter_demand_w(const struct vp_grid_meter *meter, double demand_w,
+                              double converter_w);
+#endif
