@@ -28,6 +28,15 @@ function timer.left(device, name)
   return left_s
 end
 
+---Whether it has time left. One that has run out is stopped.
+---@param device Firmware
+---@param name string
+---@return boolean
+function timer.running(device, name)
+  if timer.left(device, name) == 0 then timer.stop(device, name) end
+  return timer.left(device, name) ~= nil
+end
+
 ---Whether a condition has held without a break for that long. Call it on every `update`.
 ---@param device Firmware
 ---@param name string

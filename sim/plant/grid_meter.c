@@ -25,7 +25,9 @@ static const struct vp_quantity quantities[] = {
     {"reversed", "Fitted the wrong way round", FIELD(reversed), VP_SWITCH(INPUT)},
     {"inverted", "The firmware turns its sign", FIELD(inverted), VP_SWITCH(CONTROL)},
     {"imported_wh", "Net of all phases", FIELD(port.forward_wh), VP_TOTAL},
+    {"imported_today_wh", "Since midnight", FIELD(port.forward_wh), VP_TODAY},
     {"exported_wh", "Net of all phases", FIELD(port.reverse_wh), VP_TOTAL},
+    {"exported_today_wh", "Since midnight", FIELD(port.reverse_wh), VP_TODAY},
     {0},
 };
 

@@ -113,6 +113,18 @@ START_TEST(a_reversed_grid_meter_drives_the_inverter_to_its_limit_until_it_is_in
 }
 END_TEST
 
+START_TEST(the_grid_meter_starts_each_day_at_zero)
+{
+    struct vp_equipment *inverter = delivering(3600);
+    run(inverter, 9);
+    ASSERT_NEAR("grid_meter.exported_today_wh", 10);
+    vp_site_step(inverter->site, 86400000);
+    ASSERT_NEAR("grid_meter.exported_today_wh", 0);
+    ck_assert(get(inverter, "grid_meter.exported_wh") > 10);
+    dismantle(inverter);
+}
+END_TEST
+
 START_TEST(the_bridge_counts_what_it_converts_and_not_what_passes_by)
 {
     struct vp_equipment *inverter = delivering(0);
@@ -155,6 +167,7 @@ Suite *unit_suite(void)
     tcase_add_test(tests, harmonics_raise_the_crest_factor);
     tcase_add_test(tests,
                    a_reversed_grid_meter_drives_the_inverter_to_its_limit_until_it_is_inverted);
+    tcase_add_test(tests, the_grid_meter_starts_each_day_at_zero);
     tcase_add_test(tests, the_bridge_counts_what_it_converts_and_not_what_passes_by);
     tcase_add_test(tests, the_highest_cell_is_located_by_module);
     Suite *suite = suite_create("intent");
