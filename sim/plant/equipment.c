@@ -21,7 +21,7 @@ struct vp_equipment *vp_equipment_new(const struct vp_equipment_kind *kind, stru
     equipment->kind = kind;
     equipment->site = site;
     equipment->ac = (struct vp_port){.bus = &site->grid.bus, .phases = site->grid.port.phases};
-    equipment->made_ms = site->now_ms;
+    equipment->made_ms = equipment->last_request_ms = site->now_ms;
     kind->init(equipment);
     if (kind->reset_intent)
         kind->reset_intent(equipment);
@@ -129,7 +129,18 @@ static const struct vp_part_type clock_type = {
     "clock", "A device's own clock. It shows the site's local time until it is set.",
     .quantities = clock_quantities};
 
+DERIVE(idle_s, (double)(it->site->now_ms - it->last_request_ms) / 1000)
+
+static const struct vp_quantity link_quantities[] = {
+    {"idle_s", "Simulated time since the last request, on any link", .get = idle_s},
+    {0},
+};
+
+static const struct vp_part_type link_type = {"link", "A device's traffic.",
+                                              .quantities = link_quantities};
+
 static const struct vp_child children[] = {
+    {"link", .type = &link_type},
     {"clock", .type = &clock_type},
     {"site", &vp_site_type, offsetof(struct vp_equipment, site), .pointer = true},
     {0},

@@ -20,7 +20,7 @@ struct vp_equipment {
     struct vp_port ac;          /* positive: delivering to the site */
     uint32_t conditions, modes; /* whatever changes in these is an event for the firmware */
     double clock_offset_s;      /* of its own clock from the site's */
-    int64_t made_ms;
+    int64_t made_ms, last_request_ms;
 };
 
 /* measure runs once the grid is solved. All but init and step may be NULL. */

@@ -3,6 +3,7 @@
 
 #include "sim/base/maths.h"
 #include "sim/base/memory.h"
+#include "sim/plant/meter.h"
 #include "sim/plant/site.h"
 
 #include <errno.h>
@@ -50,6 +51,16 @@ int vp_inverter_add_circuit(struct vp_inverter *inverter, bool on_backup)
     circuit->next = first->next;
     first->next = inverter->circuits[index] = circuit;
     return index + 1;
+}
+
+struct vp_equipment *vp_inverter_add_meter(struct vp_inverter *inverter)
+{
+    struct vp_error unused; /* a meter's defaults are valid */
+    if (!inverter->meter2) {
+        inverter->meter2 = vp_equipment_new(&vp_meter_kind, inverter->base.site);
+        vp_equipment_commission(inverter->meter2, &unused);
+    }
+    return inverter->meter2;
 }
 
 /* Counts down in the waiting state, and then yields the ready one. */
@@ -203,8 +214,11 @@ static void reset_intent(struct vp_equipment *equipment)
 
 static void release(struct vp_equipment *equipment)
 {
+    struct vp_inverter *inverter = (struct vp_inverter *)equipment;
     for (int i = 0; i < VP_CIRCUITS; i++)
-        free(((struct vp_inverter *)equipment)->circuits[i]);
+        free(inverter->circuits[i]);
+    if (inverter->meter2)
+        vp_equipment_free(inverter->meter2);
 }
 
 const struct vp_equipment_kind vp_inverter_kind = {.type = &vp_inverter_type,

@@ -45,7 +45,7 @@ struct vp_inverter {
     struct vp_port backup, bridge;
     struct vp_bus island;
     struct vp_load *circuits[VP_CIRCUITS]; /* further loads that it switches, on either side */
-    struct vp_equipment *meter2;           /* a second meter that it reads; not owned */
+    struct vp_equipment *meter2;           /* a second meter that it reads; may be NULL */
 
     double state, countdown_s, overload_s, overload_w, retry_s;
     double on_grid_s, island_s;
@@ -58,6 +58,9 @@ extern const struct vp_part_type vp_inverter_type;
 /* Fits the next of its circuits, on the backup port or on the site's bus. Returns its number, from
  * 1, or -ENOSPC. */
 int vp_inverter_add_circuit(struct vp_inverter *inverter, bool on_backup);
+
+/* Fits meter2, at the grid until it is placed. */
+struct vp_equipment *vp_inverter_add_meter(struct vp_inverter *inverter);
 
 /* Each runs the DC side and the backup port for a step. On the grid, the first also sets the
  * converter's share of the AC port. */

@@ -1,7 +1,5 @@
 #include "sim/plant/quantity.h"
 
-#include "sim/base/spelling.h"
-
 #include <assert.h>
 #include <errno.h>
 #include <math.h>
@@ -55,18 +53,23 @@ static bool descend(struct vp_path *path, const char *name)
     return false;
 }
 
-static int unknown_name(const struct vp_part_type *type, const char *name, struct vp_error *err)
+void vp_part_offer_names(const struct vp_part_type *type, struct vp_spelling *spelling)
 {
-    struct vp_spelling spelling = {.word = name};
     for (; type; type = type->extends) {
         for (const struct vp_quantity *q = type->quantities; q && q->name; q++)
-            vp_spelling_offer(&spelling, q->name);
+            vp_spelling_offer(spelling, q->name);
         for (const struct vp_child *child = type->children; child && child->name; child++) {
             char first[VP_SPELLING_MAX];
             snprintf(first, sizeof first, "%s%s", child->name, child->count ? "1" : "");
-            vp_spelling_offer(&spelling, first);
+            vp_spelling_offer(spelling, first);
         }
     }
+}
+
+static int unknown_name(const struct vp_part_type *type, const char *name, struct vp_error *err)
+{
+    struct vp_spelling spelling = {.word = name};
+    vp_part_offer_names(type, &spelling);
     return vp_error_set(err, -ENOENT, "unknown name '%s'; did you mean '%s'?", name,
                         spelling.nearest);
 }

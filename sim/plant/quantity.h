@@ -6,6 +6,7 @@
 #ifndef VP_QUANTITY_H
 #define VP_QUANTITY_H
 #include "sim/base/error.h"
+#include "sim/base/spelling.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -120,6 +121,8 @@ void vp_path_set(const struct vp_path *path, void *root, double value);
 
 /* Returns 0, or -ERANGE with a reason that reads well after the quantity's name. */
 int vp_quantity_check(const struct vp_quantity *quantity, double value, struct vp_error *err);
+
+void vp_part_offer_names(const struct vp_part_type *type, struct vp_spelling *spelling);
 
 bool vp_part_is(const struct vp_part_type *type, const struct vp_part_type *ancestor);
 

@@ -62,7 +62,6 @@ static void start_day(struct vp_site *site)
 void vp_site_step(struct vp_site *site, int64_t dt_ms)
 {
     site->now_ms += dt_ms;
-    site->started |= dt_ms > 0;
     site->stale = false;
     const double dt_s = (double)dt_ms / 1000;
     const struct vp_step step = {.dt_s = dt_s,

@@ -11,7 +11,7 @@ struct vp_site {
     int64_t now_ms; /* since 1970 UTC */
     int64_t midnight_ms;
     int utc_offset_s;
-    bool started; /* it has taken a step */
+    bool started; /* false while the plant is being set up */
     bool stale;   /* an input changed since it was last solved */
     double latitude_deg, longitude_deg;
     struct vp_weather weather;
@@ -29,7 +29,7 @@ struct vp_site *vp_site_new(const char *name, int64_t now_ms, int utc_offset_s);
 int vp_site_commission(struct vp_site *site, struct vp_error *err);
 
 /* Moves the site on by dt_ms. A step of 0 makes the results follow the inputs without moving
- * energy or time; before the first real step it also settles every lag and countdown. */
+ * energy or time; until the site has started it also settles every lag and countdown. */
 void vp_site_step(struct vp_site *site, int64_t dt_ms);
 
 void vp_site_free(struct vp_site *site);

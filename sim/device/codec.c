@@ -1,0 +1,111 @@
+#include "sim/device/codec.h"
+
+#include "sim/base/maths.h"
+
+#include <float.h>
+#include <string.h>
+
+static uint64_t mask_of(const struct vp_codec *codec)
+{
+    return UINT64_MAX >> (64 - codec->width);
+}
+
+static uint64_t encode_float(double counts)
+{
+    /* Adding 0 turns -0, which no instrument sends, into 0. */
+    const float single = (float)vp_clamp(counts, -FLT_MAX, FLT_MAX) + 0.0F;
+    uint32_t bits;
+    memcpy(&bits, &single, sizeof bits);
+    return bits;
+}
+
+static uint64_t encode_wrapping(double counts)
+{
+    /* Summing many small steps can leave a counter a hair below a count that it has reached. */
+    const double reached = floor(counts + 1e-6);
+    return (uint64_t)(int64_t)vp_clamp(reached, -0x1p62, 0x1p62);
+}
+
+static uint64_t encode_saturating(const struct vp_codec *codec, double counts)
+{
+    const uint64_t highest = mask_of(codec) >> codec->is_signed;
+    if (counts >= (double)highest)
+        return highest;
+    if (counts >= 0)
+        return (uint64_t)(counts + 0.5);
+    if (!codec->is_signed)
+        return 0;
+    return -counts > (double)highest ? ~highest : -(uint64_t)(0.5 - counts);
+}
+
+uint64_t vp_codec_encode(const struct vp_codec *codec, double value)
+{
+    const double counts = (value - codec->offset) / codec->scale;
+    if (isnan(counts))
+        return 0;
+    if (codec->is_float)
+        return encode_float(counts);
+    return mask_of(codec) &
+           (codec->wraps ? encode_wrapping(counts) : encode_saturating(codec, counts));
+}
+
+static double counts_of(const struct vp_codec *codec, uint64_t raw)
+{
+    if (codec->is_float) {
+        const uint32_t bits = (uint32_t)raw;
+        float single;
+        memcpy(&single, &bits, sizeof single);
+        return single;
+    }
+    const uint64_t mask = mask_of(codec);
+    raw &= mask;
+    return codec->is_signed && raw > mask >> 1 ? -(double)(-raw & mask) : (double)raw;
+}
+
+double vp_codec_decode(const struct vp_codec *codec, uint64_t raw)
+{
+    /* 3 / 10 is the double nearest to 0.3, and 3 * 0.1 is not. */
+    const double per_unit = round(1 / codec->scale);
+    const bool decimal = fabs(per_unit * codec->scale - 1) < 1e-12;
+    const double counts = counts_of(codec, raw);
+    return (decimal ? counts / per_unit : counts * codec->scale) + codec->offset;
+}
+
+static uint16_t in_byte_order(uint16_t word, struct vp_order order)
+{
+    return order.low_byte_first ? (uint16_t)(word << 8 | word >> 8) : word;
+}
+
+static unsigned word_shift(unsigned index, unsigned count, struct vp_order order)
+{
+    return 16 * (order.low_word_first ? index : count - 1 - index);
+}
+
+void vp_words_from_raw(uint64_t raw, struct vp_order order, uint16_t *words, unsigned count)
+{
+    for (unsigned i = 0; i < count; i++)
+        words[i] = in_byte_order((uint16_t)(raw >> word_shift(i, count, order)), order);
+}
+
+uint64_t vp_words_to_raw(const uint16_t *words, unsigned count, struct vp_order order)
+{
+    uint64_t raw = 0;
+    for (unsigned i = 0; i < count; i++)
+        raw |= (uint64_t)in_byte_order(words[i], order) << word_shift(i, count, order);
+    return raw;
+}
+
+void vp_words_from_text(const char *text, struct vp_order order, uint16_t *words, unsigned count)
+{
+    for (unsigned i = 0; i < count; i++, text += 2)
+        words[i] = in_byte_order((uint16_t)((uint8_t)text[0] << 8 | (uint8_t)text[1]), order);
+}
+
+void vp_words_to_text(const uint16_t *words, unsigned count, struct vp_order order, char *text)
+{
+    for (unsigned i = 0; i < count; i++) {
+        const uint16_t word = in_byte_order(words[i], order);
+        *text++ = (char)(word >> 8);
+        *text++ = (char)word;
+    }
+}

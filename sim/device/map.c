@@ -1,0 +1,156 @@
+#include "sim/device/map.h"
+
+#include "sim/base/spelling.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* What follows the first name of a path, if that name is word; else NULL. */
+static const char *after(const char *text, const char *word)
+{
+    const size_t length = strlen(word);
+    const bool starts = strncmp(text, word, length) == 0 && (!text[length] || text[length] == '.');
+    return starts ? text + length : NULL;
+}
+
+static const char *name_of(const struct vp_map *map, enum vp_source source, size_t index)
+{
+    return source == VP_SOURCE_SETTING ? map->settings[index].name : map->faults[index].name;
+}
+
+static int find_named(const struct vp_map *map, const char *name, struct vp_term *term,
+                      struct vp_error *err)
+{
+    const bool setting = term->source == VP_SOURCE_SETTING;
+    const char *noun = setting ? "setting" : "fault";
+    const size_t count = setting ? map->setting_count : map->fault_count;
+    for (term->index = 0; term->index < count; term->index++)
+        if (strcmp(name_of(map, term->source, term->index), name) == 0)
+            return 0;
+    if (!count)
+        return vp_error_set(err, -ENOENT, "unknown %s '%s'; this device has none", noun, name);
+    struct vp_spelling spelling = {.word = name};
+    for (size_t i = 0; i < count; i++)
+        vp_spelling_offer(&spelling, name_of(map, term->source, i));
+    return vp_error_set(err, -ENOENT, "unknown %s '%s'; did you mean '%s'?", noun, name,
+                        spelling.nearest);
+}
+
+int vp_term_compile(const struct vp_map *map, const char *text, struct vp_term *term,
+                    struct vp_error *err)
+{
+    *term = (struct vp_term){.source = VP_SOURCE_QUANTITY};
+    const char *setting = after(text, "settings"), *fault = after(text, "fault");
+    if (setting || fault) {
+        const char *rest = setting ? setting : fault;
+        term->source = setting ? VP_SOURCE_SETTING : VP_SOURCE_FAULT;
+        return find_named(map, rest + (*rest == '.'), term, err);
+    }
+    for (size_t i = 0; i < map->circuit_count; i++) {
+        const char *rest = after(text, map->circuits[i]);
+        if (rest) {
+            char path[2 * VP_SPELLING_MAX];
+            snprintf(path, sizeof path, "circuit%zu%s", i + 1, rest);
+            return vp_path_compile(map->kind->type, path, &term->path, err);
+        }
+    }
+    return vp_path_compile(map->kind->type, text, &term->path, err);
+}
+
+/* Scaling and single precision both blur a value that was meant to be exact. */
+static bool same(double a, double b)
+{
+    return fabs(a - b) <= fmin(1e-7 * fabs(a), 1e-3);
+}
+
+int vp_domain_check(const struct vp_domain *domain, double value, struct vp_error *err)
+{
+    if (!isfinite(value))
+        return vp_error_set(err, -ERANGE, "must be a finite number, not %s",
+                            isnan(value) ? "NaN" : "infinity");
+    if ((value < domain->min && !same(value, domain->min)) ||
+        (value > domain->max && !same(value, domain->max)))
+        return vp_error_set(err, -ERANGE, "%.10g is out of range (%.10g to %.10g)", value,
+                            domain->min, domain->max);
+    for (size_t i = 0; i < domain->choice_count; i++)
+        if (same(value, domain->choices[i].value))
+            return 0;
+    return domain->choice_count
+               ? vp_error_set(err, -ERANGE, "%.10g is not one of its values", value)
+               : 0;
+}
+
+const struct vp_row *vp_space_seek(const struct vp_space *space, unsigned address)
+{
+    size_t low = 0, high = space->row_count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (space->rows[middle].address + space->rows[middle].words > address)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return space->rows + low;
+}
+
+const struct vp_setting *vp_field_setting(const struct vp_map *map, const struct vp_field *field)
+{
+    const bool alone = field->term_count == 1 && field->terms[0].source == VP_SOURCE_SETTING;
+    return alone ? &map->settings[field->terms[0].index] : NULL;
+}
+
+static void free_domain(struct vp_domain *domain)
+{
+    for (size_t i = 0; i < domain->choice_count; i++)
+        free(domain->choices[i].label);
+    free(domain->choices);
+}
+
+static void free_row(struct vp_row *row)
+{
+    for (size_t i = 0; i < row->field_count; i++) {
+        struct vp_field *field = &row->fields[i];
+        free(field->terms);
+        free(field->constant_text);
+        free(field->gate);
+        free(field->codes);
+        free(field->name);
+        free_domain(&field->domain);
+    }
+    free(row->fields);
+    free(row->name);
+}
+
+static void free_space(struct vp_space *space)
+{
+    for (size_t i = 0; i < space->row_count; i++)
+        free_row(&space->rows[i]);
+    free(space->rows);
+    free(space->extents);
+    free(space->name);
+}
+
+void vp_map_free(struct vp_map *map)
+{
+    for (size_t i = 0; i < map->space_count; i++)
+        free_space(&map->spaces[i]);
+    for (size_t i = 0; i < map->setting_count; i++) {
+        free(map->settings[i].name);
+        free(map->settings[i].initial_text);
+        free_domain(&map->settings[i].domain);
+    }
+    for (size_t i = 0; i < map->fault_count; i++) {
+        free(map->faults[i].name);
+        free(map->faults[i].causes);
+    }
+    for (size_t i = 0; i < map->circuit_count; i++)
+        free(map->circuits[i]);
+    free(map->spaces);
+    free(map->settings);
+    free(map->faults);
+    free(map->circuits);
+    free(map);
+}

@@ -1,0 +1,114 @@
+/* map.h: a profile, compiled. It never changes once built, and every instance shares it.
+ *
+ * A space holds rows, sorted by address and without overlap. A row holds one number, several
+ * packed ones, or a text; each of those is a field. A field shows the sum of its terms. */
+#ifndef VP_MAP_H
+#define VP_MAP_H
+#include "sim/device/codec.h"
+#include "sim/modbus/pdu.h"
+#include "sim/plant/equipment.h"
+
+enum { VP_ROW_WORDS_MAX = 125, VP_MERGE = 0 };
+
+enum vp_source { VP_SOURCE_QUANTITY, VP_SOURCE_SETTING, VP_SOURCE_FAULT };
+
+/* Something of a device that has a value, such as "battery.soc_pct" or "settings.work_mode". */
+struct vp_term {
+    enum vp_source source;
+    unsigned index;      /* of a setting or a fault */
+    struct vp_path path; /* of a quantity, or of a part */
+    bool negated;        /* subtracted in a sum; inverted in a condition */
+};
+
+struct vp_choice {
+    double value;
+    char *label; /* may be NULL */
+};
+
+/* The values that may be written: those in the range that are among the choices, if there are any.
+ */
+struct vp_domain {
+    double min, max;
+    struct vp_choice *choices;
+    size_t choice_count;
+};
+
+struct vp_setting {
+    char *name;
+    struct vp_domain domain;
+    double initial;
+    char *initial_text;            /* text_size bytes; NULL for a number */
+    size_t text_offset, text_size; /* within a device's texts */
+    char pad;
+    bool writable, eeprom;
+};
+
+struct vp_field {
+    struct vp_codec codec;
+    uint8_t shift;
+    bool assignable; /* a write reaches its one term */
+    struct vp_term *terms;
+    size_t term_count;
+    double constant;
+    char *constant_text;
+    struct vp_term *gate; /* it reads 0 unless this holds; may be NULL */
+    double *codes;        /* for a quantity with labels, the code of each; else NULL */
+    char *name;
+    struct vp_domain domain;
+};
+
+struct vp_row {
+    unsigned address, words;
+    struct vp_order order;
+    bool is_text, readable, writable, on_read;
+    struct vp_field *fields; /* none: the row is reserved */
+    size_t field_count;
+    char *name;
+};
+
+struct vp_space {
+    char *name;
+    struct vp_row *rows;
+    size_t row_count;
+    struct vp_addresses *extents; /* what may be read: sorted, and none touches another */
+    size_t extent_count;
+    unsigned max_read, max_write, block; /* 0: no such limit */
+    uint8_t partial_write;               /* an exception, or VP_MERGE */
+    bool aligned, has_on_read;
+};
+
+struct vp_fault {
+    char *name;
+    struct vp_term *causes;
+    size_t cause_count;
+};
+
+struct vp_map {
+    const struct vp_equipment_kind *kind;
+    struct vp_space *spaces;
+    size_t space_count;
+    uint8_t space_of[VP_READ_WRITE_REGISTERS + 1]; /* by function: its space's index plus 1, or 0 */
+    struct vp_setting *settings;
+    size_t setting_count, text_size;
+    struct vp_fault *faults;
+    size_t fault_count;
+    char **circuits; /* the profile's names for circuit1, circuit2 and so on */
+    size_t circuit_count;
+};
+
+/* Compiles a path that starts at a device. Returns 0, or -ENOENT with the nearest spelling in err.
+ */
+int vp_term_compile(const struct vp_map *map, const char *text, struct vp_term *term,
+                    struct vp_error *err);
+
+/* Returns 0, or -ERANGE with a reason that reads well after the setting's name. */
+int vp_domain_check(const struct vp_domain *domain, double value, struct vp_error *err);
+
+/* The first row that ends after address; one past the last row if none does. */
+const struct vp_row *vp_space_seek(const struct vp_space *space, unsigned address);
+
+/* The setting that a field shows and nothing else, or NULL. */
+const struct vp_setting *vp_field_setting(const struct vp_map *map, const struct vp_field *field);
+
+void vp_map_free(struct vp_map *map);
+#endif

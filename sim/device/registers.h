@@ -1,0 +1,28 @@
+/* registers.h: reads and writes of a device's address spaces. */
+#ifndef VP_REGISTERS_H
+#define VP_REGISTERS_H
+#include "sim/device/device.h"
+
+/* A write that was decoded but not yet applied. It is too large to clear for each request. */
+struct vp_pending {
+    struct vp_change changes[VP_WRITE_BITS_MAX];
+    size_t change_count;
+    char texts[3 * 2 * VP_ROW_WORDS_MAX]; /* the request's, and the rest of a row at each end */
+    size_t text_size;
+};
+
+/* Each returns VP_NO_EXCEPTION, or an exception with its reason in err. */
+int vp_registers_check_read(const struct vp_space *space, struct vp_addresses addresses,
+                            struct vp_error *err);
+int vp_registers_check_write(const struct vp_space *space, struct vp_addresses addresses,
+                             struct vp_error *err);
+
+/* Decodes words for addresses that passed vp_registers_check_write, and checks the values. */
+int vp_registers_decode(const struct vp_device *device, const struct vp_space *space,
+                        struct vp_addresses addresses, const uint16_t *words,
+                        struct vp_pending *pending, struct vp_error *err);
+
+/* Gaps and write-only rows read 0. Runs no firmware. */
+void vp_registers_read(const struct vp_device *device, const struct vp_space *space,
+                       struct vp_addresses addresses, uint16_t *words);
+#endif

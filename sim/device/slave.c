@@ -1,0 +1,120 @@
+#include "sim/device/slave.h"
+
+#include "sim/base/memory.h"
+#include "sim/device/registers.h"
+#include "sim/plant/site.h"
+
+#include <stdio.h>
+
+/* One request on its way through a device. */
+struct job {
+    struct vp_device *device;
+    const struct vp_space *space;
+    struct vp_request request;
+    struct vp_answer *answer;
+    struct vp_error why;
+};
+
+static int admit(struct job *job, const uint8_t *pdu, size_t length)
+{
+    const struct vp_map *map = job->device->map;
+    const struct vp_request *request = &job->request;
+    const char *reason;
+    int exception = vp_request_parse(&job->request, pdu, length, &reason);
+
+    const unsigned number = pdu[0] < VP_COUNT(map->space_of) ? map->space_of[pdu[0]] : 0;
+    if (!number)
+        return vp_error_set(&job->why, VP_ILLEGAL_FUNCTION, "the device has no function %02X",
+                            pdu[0]);
+    if (exception)
+        return vp_error_set(&job->why, exception, "%s", reason);
+    job->space = &map->spaces[number - 1];
+    if (request->read.count)
+        exception = vp_registers_check_read(job->space, request->read, &job->why);
+    if (request->write.count && !exception)
+        exception = vp_registers_check_write(job->space, request->write, &job->why);
+    return exception;
+}
+
+static void refuse(struct job *job, int exception)
+{
+    struct vp_answer *answer = job->answer;
+    const struct vp_firmware *firmware = job->device->firmware;
+    answer->length = vp_reply_exception(job->request.function, (uint8_t)exception, answer->pdu);
+    snprintf(answer->reason, sizeof answer->reason, "%.*s", (int)sizeof answer->reason - 1,
+             job->why.text);
+    firmware->refused(firmware->context, job->device, &job->request, answer);
+}
+
+/* Returns whether the normal reply is due. */
+static bool carry_out_write(struct job *job)
+{
+    struct vp_device *device = job->device;
+    const struct vp_request *request = &job->request;
+    uint16_t words[VP_WRITE_BITS_MAX];
+    if (request->function == VP_MASK_WRITE_REGISTER)
+        vp_registers_read(device, job->space, request->write, words);
+    vp_request_words(request, words);
+
+    struct vp_pending pending;
+    const int exception =
+        vp_registers_decode(device, job->space, request->write, words, &pending, &job->why);
+    if (exception) {
+        refuse(job, exception);
+        return false;
+    }
+    const struct vp_write write = {request, words, pending.changes, pending.change_count};
+    const enum vp_verdict verdict =
+        device->firmware->check(device->firmware->context, device, &write, job->answer);
+    if (verdict == VP_ACCEPT)
+        vp_device_apply(device, &write);
+    return verdict != VP_ANSWERED;
+}
+
+static void announce_read(const struct job *job)
+{
+    const struct vp_space *space = job->space;
+    const struct vp_addresses addresses = job->request.read;
+    const struct vp_firmware *firmware = job->device->firmware;
+    const struct vp_row *end = space->rows + space->row_count;
+    bool announced = false;
+    for (const struct vp_row *row = vp_space_seek(space, addresses.first);
+         row < end && row->address < addresses.first + addresses.count; row++) {
+        if (row->on_read)
+            firmware->read(firmware->context, job->device, row->name);
+        announced |= row->on_read;
+    }
+    if (announced)
+        vp_device_update(job->device);
+}
+
+void vp_device_answer(struct vp_device *device, const uint8_t *pdu, size_t length,
+                      struct vp_answer *answer)
+{
+    answer->length = 0;
+    answer->reason[0] = '\0';
+    if (device->silent) {
+        snprintf(answer->reason, sizeof answer->reason, "the device is not answering");
+        return;
+    }
+    device->equipment->last_request_ms = device->equipment->site->now_ms;
+
+    struct job job;
+    job.device = device;
+    job.answer = answer;
+    const int exception = admit(&job, pdu, length);
+    if (exception) {
+        refuse(&job, exception);
+        return;
+    }
+    if (job.request.write.count && !carry_out_write(&job))
+        return;
+
+    uint16_t words[VP_READ_BITS_MAX];
+    if (job.request.read.count) {
+        if (job.space->has_on_read)
+            announce_read(&job);
+        vp_registers_read(device, job.space, job.request.read, words);
+    }
+    answer->length = vp_reply(&job.request, words, answer->pdu);
+}
