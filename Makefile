@@ -2,6 +2,7 @@
 # make run    starts the demo plant       (installs missing packages first)
 # make test   runs every test, then again under ASan and UBSan   (likewise)
 # make lint   runs the linters            (likewise)
+# make docs   rewrites the generated tables in docs/
 
 BUILD  ?= build
 CFLAGS ?= -O2 -g
@@ -32,7 +33,7 @@ LIB_OBJECTS  := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(CLI_SOURCES),$(SOURCE
                 $(if $(LUA_MODULES),$(BUILD)/modules.o)
 UNIT_TESTS   := $(UNIT_SOURCES:%.c=$(BUILD)/%)
 
-.PHONY: all run test suite unit interop lint tidy format clean libraries
+.PHONY: all run test suite unit interop lint tidy format docs clean libraries
 .SECONDARY:
 .DELETE_ON_ERROR:
 MAKEFLAGS += --no-print-directory
@@ -71,6 +72,9 @@ tidy: $(patsubst %.c,$(BUILD)/%.tidy,$(filter %.c,$(C_FILES)))
 
 format:
 	@clang-format -i $(C_FILES)
+
+docs: $(BUILD)/vplant
+	$(PYTHON) -B docs/generate.py $<
 
 clean:
 	rm -rf $(BUILD)

@@ -1,0 +1,167 @@
+#include "sim/base/memory.h"
+#include "sim/base/spelling.h"
+#include "sim/base/times.h"
+#include "sim/cli/cli.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const struct {
+    const char *name, *value, *help;
+} FLAGS[VP_FLAG_COUNT] = {
+    [VP_FLAG_TCP] = {"--tcp", "PORT", "serve Modbus TCP on this port; 0 picks a free one"},
+    [VP_FLAG_PTY] = {"--pty", "PATH", "serve Modbus RTU on a PTY with this symlink"},
+    [VP_FLAG_SPEED] = {"--speed", "N|max", "simulated seconds per second"},
+    [VP_FLAG_PAUSED] = {"--paused", NULL, "move only when advanced over HTTP"},
+    [VP_FLAG_UNTIL] = {"--until", "DURATION", "stop after this much simulated time, such as 24h"},
+    [VP_FLAG_SEED] = {"--seed", "N", "seed the noise and math.random (default 1)"},
+    [VP_FLAG_SET] = {"--set", "KEY=VALUE", "set plant.args.KEY; may be repeated"},
+    [VP_FLAG_HTTP] = {"--http", "PORT", "serve the control API on loopback; 0 picks a port"},
+    [VP_FLAG_READY_FILE] = {"--ready-file", "FILE", "write ports and paths here once all listen"},
+    [VP_FLAG_FORMAT] = {"--format", "FORMAT", "text (default), csv, json or md"},
+    [VP_FLAG_SUMMARY] = {"--summary", NULL, "only the counts, options and quirks"},
+    [VP_FLAG_HELP] = {"--help", NULL, "show this"},
+};
+
+static bool takes(const struct vp_command *command, int flag)
+{
+    return (command->flags | VP_TAKES(HELP)) >> flag & 1;
+}
+
+void vp_command_print_help(const struct vp_command *command)
+{
+    printf("Usage: vplant %s%s%s [OPTION...]\n%s.\n\n", command->name, command->operand ? " " : "",
+           command->operand ? command->operand : "", command->summary);
+    for (int i = 0; i < VP_FLAG_COUNT; i++)
+        if (takes(command, i))
+            printf("  %s %-*s %s\n", FLAGS[i].name, 19 - (int)strlen(FLAGS[i].name),
+                   FLAGS[i].value ? FLAGS[i].value : "", FLAGS[i].help);
+    printf("\nExample: %s\n", command->example);
+}
+
+/* Returns the flag that a word such as --speed or --speed=2 names, or -EINVAL. */
+static int find_flag(const struct vp_command *command, const char *word, struct vp_error *err)
+{
+    char name[VP_SPELLING_MAX];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
+    if (strcmp(name, "-h") == 0)
+        return VP_FLAG_HELP;
+    struct vp_spelling spelling = {.word = name};
+    for (int i = 0; i < VP_FLAG_COUNT; i++) {
+        if (!takes(command, i))
+            continue;
+        if (strcmp(FLAGS[i].name, name) == 0)
+            return i;
+        vp_spelling_offer(&spelling, FLAGS[i].name);
+    }
+    return vp_error_set(err, -EINVAL, "%s: unknown option '%s'; did you mean '%s'?", command->name,
+                        name, spelling.nearest);
+}
+
+static int parse_whole(const char *text, uint64_t most, uint64_t *value, struct vp_error *err)
+{
+    char *end;
+    errno = 0;
+    *value = strtoull(text, &end, 10);
+    if (isdigit((unsigned char)*text) && !*end && !errno && *value <= most)
+        return 0;
+    return vp_error_set(err, -EINVAL, "'%s' is not a whole number from 0 to %llu", text,
+                        (unsigned long long)most);
+}
+
+static int parse_speed(const char *text, double *speed, struct vp_error *err)
+{
+    char *end;
+    *speed = strtod(text, &end);
+    if (strcmp(text, "max") == 0)
+        *speed = INFINITY;
+    else if (*end || !(*speed > 0) || isinf(*speed))
+        return vp_error_set(err, -EINVAL, "'%s' is neither a number above 0 nor max", text);
+    return 0;
+}
+
+static int parse_format(const char *text, struct vp_error *err)
+{
+    static const char *const formats[] = {"text", "csv", "json", "md"};
+    for (size_t i = 0; i < VP_COUNT(formats); i++)
+        if (strcmp(text, formats[i]) == 0)
+            return 0;
+    return vp_error_set(err, -EINVAL, "'%s' is not text, csv, json or md", text);
+}
+
+static int parse_value(struct vp_arguments *arguments, enum vp_flag flag, const char *text,
+                       struct vp_error *err)
+{
+    uint64_t port;
+    arguments->given[flag] = text;
+    switch (flag) {
+    case VP_FLAG_SPEED:
+        return parse_speed(text, &arguments->speed, err);
+    case VP_FLAG_UNTIL:
+        return vp_duration_parse(text, &arguments->until_ms, err);
+    case VP_FLAG_SEED:
+        return parse_whole(text, UINT64_MAX, &arguments->seed, err);
+    case VP_FLAG_FORMAT:
+        return parse_format(text, err);
+    case VP_FLAG_TCP:
+        return parse_whole(text, UINT16_MAX, &port, err);
+    case VP_FLAG_HTTP: {
+        const int rc = parse_whole(text, UINT16_MAX, &port, err);
+        arguments->http_port = (uint16_t)port;
+        return rc;
+    }
+    case VP_FLAG_SET:
+        *VP_APPEND(arguments->sets, arguments->set_count) = text;
+        return *text != '=' && strchr(text, '=')
+                   ? 0
+                   : vp_error_set(err, -EINVAL, "'%s' is not KEY=VALUE", text);
+    default:
+        return 0;
+    }
+}
+
+/* Returns how many words the flag took, or -EINVAL. next is NULL after the last word. */
+static int parse_flag(struct vp_arguments *arguments, const struct vp_command *command,
+                      const char *word, const char *next, struct vp_error *err)
+{
+    const int flag = find_flag(command, word, err);
+    if (flag < 0)
+        return flag;
+    const char *name = FLAGS[flag].name, *equals = strchr(word, '=');
+    if (!FLAGS[flag].value) {
+        arguments->given[flag] = "";
+        return equals ? vp_error_set(err, -EINVAL, "%s takes no value", name) : 1;
+    }
+    const char *value = equals ? equals + 1 : next;
+    if (!value || !*value)
+        return vp_error_set(err, -EINVAL, "%s needs a value: %s", name, FLAGS[flag].value);
+    if (parse_value(arguments, flag, value, err) < 0)
+        return vp_error_prefix(err, -EINVAL, "%s", name);
+    return equals ? 1 : 2;
+}
+
+int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *command, int count,
+                       char **words, struct vp_error *err)
+{
+    *arguments = (struct vp_arguments){
+        .given = {[VP_FLAG_FORMAT] = "text"}, .until_ms = INT64_MAX, .seed = 1};
+    for (int i = 0, taken; i < count; i += taken) {
+        taken = 1;
+        if (words[i][0] == '-')
+            taken = parse_flag(arguments, command, words[i], words[i + 1], err);
+        else if (command->operand && !arguments->operand)
+            arguments->operand = words[i];
+        else
+            taken = vp_error_set(err, -EINVAL, "%s: unexpected '%s'", command->name, words[i]);
+        if (taken < 0)
+            return taken;
+    }
+    if (command->operand && !arguments->operand && !arguments->given[VP_FLAG_HELP])
+        return vp_error_set(err, -EINVAL, "%s needs a %s, as in: %s", command->name,
+                            command->operand, command->example);
+    return 0;
+}

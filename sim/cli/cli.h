@@ -1,0 +1,69 @@
+/* cli.h: the commands, and the arguments that they are given. */
+#ifndef VP_CLI_H
+#define VP_CLI_H
+#include "sim/script/script.h"
+
+enum vp_status { VP_EXIT_OK, VP_EXIT_FAILED, VP_EXIT_USAGE };
+
+enum vp_flag {
+    VP_FLAG_TCP,
+    VP_FLAG_PTY,
+    VP_FLAG_SPEED,
+    VP_FLAG_PAUSED,
+    VP_FLAG_UNTIL,
+    VP_FLAG_SEED,
+    VP_FLAG_SET,
+    VP_FLAG_HTTP,
+    VP_FLAG_READY_FILE,
+    VP_FLAG_FORMAT,
+    VP_FLAG_SUMMARY,
+    VP_FLAG_HELP,
+    VP_FLAG_COUNT,
+};
+#define VP_TAKES(name) (1U << VP_FLAG_##name)
+#define VP_RUN_FLAGS                                                                               \
+    (VP_TAKES(SPEED) | VP_TAKES(PAUSED) | VP_TAKES(UNTIL) | VP_TAKES(SEED) | VP_TAKES(SET) |       \
+     VP_TAKES(HTTP) | VP_TAKES(READY_FILE))
+
+struct vp_arguments {
+    const char *operand;
+    const char *given[VP_FLAG_COUNT]; /* as typed; "" for a flag without a value; NULL if absent */
+    const char **sets;                /* each KEY=VALUE; the list is the caller's to free */
+    size_t set_count;
+    double speed;
+    int64_t until_ms;
+    uint64_t seed;
+    uint16_t http_port;
+};
+
+/* A command gets an empty plant with its Lua state. If it fails the engine, main logs why. */
+struct vp_context {
+    const struct vp_arguments *arguments;
+    struct vp_engine *engine;
+    struct vp_script *script;
+    struct ev_loop *loop;
+};
+
+struct vp_command {
+    const char *name;
+    const char *operand; /* its name in the usage; NULL if it takes none */
+    const char *summary, *example;
+    unsigned flags;
+    enum vp_status (*run)(const struct vp_context *context);
+};
+
+extern const struct vp_command vp_run_command, vp_serve_command, vp_check_command,
+    vp_devices_command, vp_map_command, vp_quantities_command;
+
+/* words are those after the command's name. Returns 0, or -EINVAL with err set. */
+int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *command, int count,
+                       char **words, struct vp_error *err);
+
+void vp_command_print_help(const struct vp_command *command);
+
+/* Loads the scenario that the operand names. Returns false if it is bad. */
+bool vp_load_scenario(const struct vp_context *context);
+
+/* Opens the links of a plant that is loaded, and runs it to its end. */
+enum vp_status vp_serve_plant(const struct vp_context *context);
+#endif

@@ -1,0 +1,111 @@
+#include "sim/base/log.h"
+#include "sim/base/memory.h"
+#include "sim/base/spelling.h"
+#include "sim/cli/cli.h"
+
+#include <ev.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const struct vp_command *const COMMANDS[] = {&vp_run_command,   &vp_serve_command,
+                                                    &vp_check_command, &vp_devices_command,
+                                                    &vp_map_command,   &vp_quantities_command};
+
+static void print_usage(FILE *stream)
+{
+    fputs("vplant is a virtual energy plant that answers Modbus.\n\n", stream);
+    for (size_t i = 0; i < VP_COUNT(COMMANDS); i++)
+        fprintf(stream, "  vplant %-10s %-9s %s\n", COMMANDS[i]->name,
+                COMMANDS[i]->operand ? COMMANDS[i]->operand : "", COMMANDS[i]->summary);
+    fputs("\n'vplant COMMAND --help' lists a command's options.\n", stream);
+}
+
+static const struct vp_command *find_command(const char *name)
+{
+    struct vp_spelling spelling = {.word = name};
+    for (size_t i = 0; i < VP_COUNT(COMMANDS); i++) {
+        if (strcmp(COMMANDS[i]->name, name) == 0)
+            return COMMANDS[i];
+        vp_spelling_offer(&spelling, COMMANDS[i]->name);
+    }
+    vp_log("unknown command '%s'; did you mean '%s'?", name, spelling.nearest);
+    return NULL;
+}
+
+/* The nearest folder above the binary that holds the shipped profiles; else the present one. */
+static const char *find_home(char buffer[static PATH_MAX])
+{
+    char *folder = realpath("/proc/self/exe", buffer);
+    while (folder && strcmp(folder, "/") != 0) {
+        folder = dirname(folder);
+        char probe[PATH_MAX + 16];
+        snprintf(probe, sizeof probe, "%s/devices/lib", folder);
+        if (access(probe, F_OK) == 0)
+            return folder;
+    }
+    return ".";
+}
+
+static void pass_sets(struct vp_script *script, const struct vp_arguments *arguments)
+{
+    for (size_t i = 0; i < arguments->set_count; i++) {
+        char *key = vp_strdup(arguments->sets[i]);
+        char *equals = key + strcspn(key, "=");
+        *equals = '\0';
+        vp_script_call(script, "set_argument", (const char *[]){key, equals + 1}, 2);
+        free(key);
+    }
+}
+
+static enum vp_status run(const struct vp_command *command, const struct vp_arguments *arguments)
+{
+    struct ev_loop *loop = ev_default_loop(EVFLAG_AUTO);
+    if (!loop) {
+        vp_log("cannot start libev's event loop");
+        return VP_EXIT_FAILED;
+    }
+    char buffer[PATH_MAX];
+    struct vp_engine *engine = vp_engine_new();
+    struct vp_script *script = vp_script_new(engine, find_home(buffer), arguments->seed);
+    pass_sets(script, arguments);
+
+    const enum vp_status status =
+        command->run(&(struct vp_context){arguments, engine, script, loop});
+    if (engine->failed)
+        vp_log("%s", engine->failure.text);
+    vp_script_free(script);
+    vp_engine_free(engine);
+    ev_loop_destroy(loop);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    const bool asks = argc > 1 && (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
+                                   strcmp(argv[1], "help") == 0);
+    if (argc < 2 || asks) {
+        print_usage(asks ? stdout : stderr);
+        return asks ? VP_EXIT_OK : VP_EXIT_USAGE;
+    }
+    const struct vp_command *command = find_command(argv[1]);
+    if (!command)
+        return VP_EXIT_USAGE;
+
+    struct vp_arguments arguments;
+    struct vp_error err;
+    enum vp_status status = VP_EXIT_OK;
+    if (vp_arguments_parse(&arguments, command, argc - 2, argv + 2, &err) < 0) {
+        vp_log("%s", err.text);
+        status = VP_EXIT_USAGE;
+    } else if (arguments.given[VP_FLAG_HELP]) {
+        vp_command_print_help(command);
+    } else {
+        status = run(command, &arguments);
+    }
+    free(arguments.sets);
+    return status;
+}

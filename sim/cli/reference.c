@@ -1,0 +1,59 @@
+/* The commands that print reference tables. Lua holds the profiles, so it does the work. */
+#include "sim/base/log.h"
+#include "sim/base/memory.h"
+#include "sim/cli/cli.h"
+
+#include <stdio.h>
+
+static enum vp_status print_with(const struct vp_context *context, const char *hook)
+{
+    const struct vp_arguments *arguments = context->arguments;
+    const char *texts[] = {arguments->given[VP_FLAG_FORMAT], arguments->operand,
+                           arguments->given[VP_FLAG_SUMMARY]};
+    if (!vp_script_call(context->script, hook, texts, VP_COUNT(texts)))
+        return VP_EXIT_USAGE;
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return VP_EXIT_OK;
+    vp_log("the output could not be written in full");
+    return VP_EXIT_FAILED;
+}
+
+static enum vp_status devices(const struct vp_context *context)
+{
+    return print_with(context, "list_devices");
+}
+
+static enum vp_status map(const struct vp_context *context)
+{
+    return print_with(context, "print_map");
+}
+
+static enum vp_status quantities(const struct vp_context *context)
+{
+    return print_with(context, "print_quantities");
+}
+
+const struct vp_command vp_devices_command = {
+    .name = "devices",
+    .summary = "List the device profiles",
+    .example = "vplant devices --format json",
+    .flags = VP_TAKES(FORMAT),
+    .run = devices,
+};
+
+const struct vp_command vp_map_command = {
+    .name = "map",
+    .operand = "PROFILE",
+    .summary = "Print a profile's registers, faults and quirks",
+    .example = "vplant map eastron.sdm630 --format csv",
+    .flags = VP_TAKES(FORMAT) | VP_TAKES(SUMMARY),
+    .run = map,
+};
+
+const struct vp_command vp_quantities_command = {
+    .name = "quantities",
+    .summary = "List everything that can be read or set by path",
+    .example = "vplant quantities | grep soc",
+    .flags = VP_TAKES(FORMAT),
+    .run = quantities,
+};

@@ -1,0 +1,22 @@
+#include "sim/cli/cli.h"
+
+bool vp_load_scenario(const struct vp_context *context)
+{
+    if (vp_script_call(context->script, "load", &context->arguments->operand, 1))
+        vp_engine_start(context->engine);
+    return !context->engine->failed;
+}
+
+static enum vp_status run(const struct vp_context *context)
+{
+    return vp_load_scenario(context) ? vp_serve_plant(context) : VP_EXIT_USAGE;
+}
+
+const struct vp_command vp_run_command = {
+    .name = "run",
+    .operand = "SCENARIO",
+    .summary = "Serve a plant until plant.stop(), --until or a signal",
+    .example = "vplant run scenarios/home.lua --speed 60",
+    .flags = VP_RUN_FLAGS,
+    .run = run,
+};

@@ -1,0 +1,104 @@
+/* Running a loaded plant, for the commands that do; declared in cli.h. */
+#include "sim/base/memory.h"
+#include "sim/cli/cli.h"
+#include "sim/cli/ready_file.h"
+
+#include <signal.h>
+#include <stdio.h>
+
+static const int STOP_SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
+
+struct serving {
+    const struct vp_context *context;
+    struct vp_pacer pacer;
+    struct vp_http *http;
+    ev_signal signals[VP_COUNT(STOP_SIGNALS)];
+    bool interrupted;
+};
+
+static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
+{
+    (void)events;
+    ((struct serving *)watcher->data)->interrupted = true;
+    ev_break(loop, EVBREAK_ALL);
+}
+
+/* A signal that was ignored to keep vplant running, as nohup does, stays ignored. */
+static void catch_signals(struct serving *serving)
+{
+    signal(SIGPIPE, SIG_IGN);
+    for (size_t i = 0; i < VP_COUNT(STOP_SIGNALS); i++) {
+        struct sigaction before;
+        ev_signal_init(&serving->signals[i], on_signal, STOP_SIGNALS[i]);
+        serving->signals[i].data = serving;
+        sigaction(STOP_SIGNALS[i], NULL, &before);
+        if (STOP_SIGNALS[i] != SIGHUP || before.sa_handler != SIG_IGN)
+            ev_signal_start(serving->context->loop, &serving->signals[i]);
+    }
+}
+
+/* A second Ctrl-C must not end the process before the links have removed their symlinks. */
+static void release_signals(struct serving *serving)
+{
+    sigset_t blocked;
+    sigemptyset(&blocked);
+    for (size_t i = 0; i < VP_COUNT(STOP_SIGNALS); i++)
+        sigaddset(&blocked, STOP_SIGNALS[i]);
+    sigprocmask(SIG_BLOCK, &blocked, NULL);
+    for (size_t i = 0; i < VP_COUNT(STOP_SIGNALS); i++)
+        ev_signal_stop(serving->context->loop, &serving->signals[i]);
+}
+
+static int open_all(struct serving *serving, struct vp_error *err)
+{
+    const struct vp_context *context = serving->context;
+    const struct vp_arguments *arguments = context->arguments;
+    for (size_t i = 0; i < context->engine->link_count; i++)
+        if (vp_link_open(context->engine->links[i], context->loop, err) < 0)
+            return -1;
+    if (arguments->given[VP_FLAG_HTTP]) {
+        serving->http = vp_http_open(context->loop, &serving->pacer, arguments->http_port, err);
+        if (!serving->http)
+            return -1;
+    }
+    const char *ready_file = arguments->given[VP_FLAG_READY_FILE];
+    return ready_file ? vp_ready_file_write(ready_file, context->engine, serving->http, err) : 0;
+}
+
+static void announce(const struct serving *serving)
+{
+    vp_script_call(serving->context->script, "announce", NULL, 0);
+    if (serving->http)
+        fprintf(stderr, "control API: http://127.0.0.1:%u/api/v1/\n", vp_http_port(serving->http));
+}
+
+static void run_to_end(struct serving *serving)
+{
+    const struct vp_context *context = serving->context;
+    const struct vp_arguments *arguments = context->arguments;
+    if (arguments->given[VP_FLAG_SPEED])
+        context->engine->speed = arguments->speed;
+    vp_pacer_start(&serving->pacer, context->engine, context->loop,
+                   arguments->given[VP_FLAG_PAUSED] != NULL, arguments->until_ms);
+    ev_run(context->loop, 0);
+    if (!serving->interrupted)
+        vp_script_call(context->script, "conclude", NULL, 0);
+    vp_http_close(serving->http);
+    vp_pacer_stop(&serving->pacer);
+}
+
+enum vp_status vp_serve_plant(const struct vp_context *context)
+{
+    struct serving serving = {.context = context};
+    struct vp_error err;
+    catch_signals(&serving);
+    if (open_all(&serving, &err) == 0) {
+        announce(&serving);
+        run_to_end(&serving);
+    } else {
+        vp_engine_fail(context->engine, err.text);
+        vp_http_close(serving.http);
+    }
+    release_signals(&serving);
+    return context->engine->failed ? VP_EXIT_FAILED : VP_EXIT_OK;
+}

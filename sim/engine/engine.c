@@ -1,0 +1,149 @@
+#include "sim/engine/engine.h"
+
+#include "sim/base/memory.h"
+
+#include <stdlib.h>
+
+/* A fixed start keeps runs repeatable: noon on 21 June 2026, in central European summer time. */
+static const int64_t DEFAULT_START_MS = 1782036000000;
+enum { DEFAULT_UTC_OFFSET_S = 7200, DEFAULT_STEP_MS = 100 };
+
+/* Firmware and plant react to each other, but must not do so for ever. */
+enum { SETTLE_ROUNDS = 8 };
+
+struct vp_engine *vp_engine_new(void)
+{
+    struct vp_engine *engine = vp_alloc(1, sizeof *engine);
+    engine->start_ms = DEFAULT_START_MS;
+    engine->utc_offset_s = DEFAULT_UTC_OFFSET_S;
+    engine->step_ms = DEFAULT_STEP_MS;
+    engine->speed = 1;
+    engine->wake_ms = INT64_MAX;
+    return engine;
+}
+
+void vp_engine_free(struct vp_engine *engine)
+{
+    for (size_t i = 0; i < engine->link_count; i++)
+        vp_link_free(engine->links[i]);
+    for (size_t i = 0; i < engine->device_count; i++)
+        vp_device_free(engine->devices[i]);
+    for (size_t i = 0; i < engine->map_count; i++)
+        vp_map_free(engine->maps[i]);
+    for (size_t i = 0; i < engine->place_count; i++) {
+        vp_site_free(engine->places[i]->site);
+        free(engine->places[i]);
+    }
+    free(engine->links);
+    free(engine->devices);
+    free(engine->maps);
+    free(engine->places);
+    free(engine);
+}
+
+struct vp_place *vp_engine_add_site(struct vp_engine *engine, const char *name)
+{
+    struct vp_place *place = vp_alloc(1, sizeof *place);
+    place->site = vp_site_new(name, engine->start_ms, engine->utc_offset_s);
+    *VP_APPEND(engine->places, engine->place_count) = place;
+    return place;
+}
+
+struct vp_map *vp_engine_add_map(struct vp_engine *engine, const struct vp_equipment_kind *kind)
+{
+    struct vp_map *map = vp_alloc(1, sizeof *map);
+    map->kind = kind;
+    *VP_APPEND(engine->maps, engine->map_count) = map;
+    return map;
+}
+
+struct vp_device *vp_engine_add_device(struct vp_engine *engine, struct vp_place *place,
+                                       const struct vp_map *map, const char *name,
+                                       const struct vp_firmware *firmware)
+{
+    struct vp_device *device = vp_device_new(map, place->site, name, firmware);
+    *VP_APPEND(engine->devices, engine->device_count) = device;
+    return device;
+}
+
+void vp_engine_add_link(struct vp_engine *engine, struct vp_link *link)
+{
+    *VP_APPEND(engine->links, engine->link_count) = link;
+}
+
+int vp_place_commission(struct vp_place *place, struct vp_device *device, struct vp_error *err)
+{
+    const int rc = vp_equipment_commission(device->equipment, err);
+    if (rc < 0)
+        return rc;
+    struct vp_device **last = &place->devices;
+    while (*last)
+        last = &(*last)->next;
+    *last = device;
+    /* Its firmware must not start on a plant that was never solved. */
+    vp_site_step(place->site, 0);
+    place->site->stale = true;
+    return 0;
+}
+
+static void step_place(struct vp_place *place, int64_t dt_ms)
+{
+    vp_site_step(place->site, dt_ms);
+    for (struct vp_device *device = place->devices; device; device = device->next)
+        vp_device_notice(device);
+}
+
+void vp_place_settle(struct vp_place *place)
+{
+    for (int round = 0; place->site->stale && round < SETTLE_ROUNDS; round++)
+        step_place(place, 0);
+}
+
+static void settle_all(struct vp_engine *engine)
+{
+    for (size_t i = 0; i < engine->place_count; i++)
+        vp_place_settle(engine->places[i]);
+}
+
+void vp_engine_start(struct vp_engine *engine)
+{
+    if (engine->driving)
+        engine->scenario.drive(engine->scenario.context, 0);
+    settle_all(engine);
+    for (size_t i = 0; i < engine->place_count; i++)
+        engine->places[i]->site->started = true;
+    engine->started = true;
+}
+
+void vp_engine_wake(struct vp_engine *engine)
+{
+    if (engine->elapsed_ms < engine->wake_ms || engine->stopped)
+        return;
+    engine->scenario.wake(engine->scenario.context, engine->elapsed_ms);
+    settle_all(engine);
+}
+
+size_t vp_engine_step(struct vp_engine *engine, size_t most_sites)
+{
+    if (engine->next_place == 0 && engine->driving)
+        engine->scenario.drive(engine->scenario.context, engine->elapsed_ms + engine->step_ms);
+    size_t stepped = 0;
+    for (; stepped < most_sites && engine->next_place < engine->place_count; stepped++) {
+        struct vp_place *place = engine->places[engine->next_place++];
+        step_place(place, engine->step_ms);
+        vp_place_settle(place);
+    }
+    if (engine->next_place == engine->place_count) {
+        engine->next_place = 0;
+        engine->elapsed_ms += engine->step_ms;
+        vp_engine_wake(engine);
+    }
+    return stepped;
+}
+
+void vp_engine_fail(struct vp_engine *engine, const char *reason)
+{
+    if (!engine->failed)
+        vp_error_set(&engine->failure, 0, "%s", reason);
+    engine->failed = engine->stopped = true;
+}

@@ -1,0 +1,75 @@
+/* engine.h: owns the sites, devices, maps and links, and the simulated clock. It runs the step:
+ * the scenario's drivers, then each site and its firmware, then the scenario's scripts. */
+#ifndef VP_ENGINE_H
+#define VP_ENGINE_H
+#include "sim/device/device.h"
+#include "sim/link/link.h"
+#include "sim/plant/site.h"
+
+/* A site with the devices on it. */
+struct vp_place {
+    struct vp_site *site;
+    struct vp_device *devices;
+};
+
+/* The calls into the scenario. It asks for the first two through the engine's fields. */
+struct vp_scenario {
+    void *context;
+    void (*drive)(void *context, int64_t elapsed_ms); /* sets inputs for the step that ends then */
+    void (*wake)(void *context, int64_t elapsed_ms);
+    void (*release)(void *context, const char *path); /* that input was set from outside */
+};
+
+struct vp_engine {
+    struct vp_place **places;
+    size_t place_count;
+    struct vp_device **devices; /* also those that were never commissioned */
+    size_t device_count;
+    struct vp_map **maps;
+    size_t map_count;
+    struct vp_link **links;
+    size_t link_count;
+
+    int64_t start_ms; /* since 1970 UTC */
+    int utc_offset_s;
+    int64_t step_ms, elapsed_ms;
+    double speed;      /* simulated seconds per second; INFINITY is flat out */
+    size_t next_place; /* nonzero within a step that is taken in slices */
+
+    struct vp_scenario scenario;
+    bool driving;    /* call drive for every step */
+    int64_t wake_ms; /* call wake when that much time has elapsed */
+
+    bool started, stopped, failed;
+    struct vp_error failure;
+};
+
+struct vp_engine *vp_engine_new(void);
+void vp_engine_free(struct vp_engine *engine);
+
+/* What these add belongs to the engine. A site or a device takes part once it is commissioned. */
+struct vp_place *vp_engine_add_site(struct vp_engine *engine, const char *name);
+struct vp_map *vp_engine_add_map(struct vp_engine *engine, const struct vp_equipment_kind *kind);
+struct vp_device *vp_engine_add_device(struct vp_engine *engine, struct vp_place *place,
+                                       const struct vp_map *map, const char *name,
+                                       const struct vp_firmware *firmware);
+void vp_engine_add_link(struct vp_engine *engine, struct vp_link *link);
+
+/* Returns 0, or -EINVAL with err set. */
+int vp_place_commission(struct vp_place *place, struct vp_device *device, struct vp_error *err);
+
+/* Makes a site's results follow its inputs and its firmware, without moving time. */
+void vp_place_settle(struct vp_place *place);
+
+/* Ends the set-up with every site in its steady state. It runs no script yet. */
+void vp_engine_start(struct vp_engine *engine);
+
+/* Runs the scripts that are due. */
+void vp_engine_wake(struct vp_engine *engine);
+
+/* Steps at most that many sites, and returns how many that was. It ends with the present step. */
+size_t vp_engine_step(struct vp_engine *engine, size_t most_sites);
+
+/* Stops the plant. Only the first failure is kept. */
+void vp_engine_fail(struct vp_engine *engine, const char *reason);
+#endif

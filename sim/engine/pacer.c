@@ -1,0 +1,140 @@
+#include "sim/engine/pacer.h"
+
+#include "sim/base/log.h"
+#include "sim/base/maths.h"
+#include "sim/base/times.h"
+
+static const double SLICE_S = 0.001, LATE_S = 2, WARN_EVERY_S = 60;
+enum { SITES_PER_CLOCK_READ = 64 };
+
+static void rebase(struct vp_pacer *pacer)
+{
+    pacer->origin_s = vp_monotonic_s();
+    pacer->origin_ms = pacer->engine->elapsed_ms;
+}
+
+/* The wall time until the next step is due: negative if it is late, INFINITY if none will be. */
+static double wait_s(const struct vp_pacer *pacer, double now_s)
+{
+    const struct vp_engine *engine = pacer->engine;
+    if (engine->next_place || engine->elapsed_ms < pacer->target_ms)
+        return 0;
+    if (pacer->paused)
+        return INFINITY;
+    if (isinf(engine->speed))
+        return 0;
+    const double ahead_s = (double)(engine->elapsed_ms + engine->step_ms - pacer->origin_ms) / 1000;
+    return pacer->origin_s + ahead_s / engine->speed - now_s;
+}
+
+static bool finished(struct vp_pacer *pacer)
+{
+    pacer->engine->stopped |= pacer->engine->elapsed_ms >= pacer->until_ms;
+    return pacer->engine->stopped;
+}
+
+/* Time that cannot be made up is dropped, or the plant would race to catch up long afterwards. */
+static void forgive_lateness(struct vp_pacer *pacer, double now_s)
+{
+    if (wait_s(pacer, now_s) > -LATE_S)
+        return;
+    if (now_s - pacer->warned_s > WARN_EVERY_S) {
+        vp_log("the plant cannot keep up with speed %g and runs slower; a longer step would help",
+               pacer->engine->speed);
+        pacer->warned_s = now_s;
+    }
+    rebase(pacer);
+}
+
+static void run_slice(struct vp_pacer *pacer)
+{
+    const double began_s = vp_monotonic_s();
+    double now_s = began_s;
+    size_t work = 0;
+    while (!finished(pacer) && now_s - began_s < SLICE_S && wait_s(pacer, now_s) <= 0) {
+        const bool on_request = pacer->engine->elapsed_ms < pacer->target_ms;
+        work += 1 + vp_engine_step(pacer->engine, SITES_PER_CLOCK_READ);
+        if (on_request && pacer->engine->elapsed_ms >= pacer->target_ms)
+            rebase(pacer);
+        if (work >= SITES_PER_CLOCK_READ) {
+            now_s = vp_monotonic_s();
+            work = 0;
+        }
+    }
+    forgive_lateness(pacer, now_s);
+}
+
+static void work(struct vp_pacer *pacer)
+{
+    run_slice(pacer);
+    ev_timer_stop(pacer->loop, &pacer->timer);
+    const double next_s = wait_s(pacer, vp_monotonic_s());
+    if (next_s <= 0) {
+        ev_idle_start(pacer->loop, &pacer->idle);
+        return;
+    }
+    ev_idle_stop(pacer->loop, &pacer->idle);
+    if (isfinite(next_s)) {
+        ev_timer_set(&pacer->timer, next_s, 0);
+        ev_timer_start(pacer->loop, &pacer->timer);
+    }
+}
+
+static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    (void)loop;
+    (void)events;
+    work(timer->data);
+}
+
+static void on_idle(struct ev_loop *loop, ev_idle *idle, int events)
+{
+    (void)loop;
+    (void)events;
+    work(idle->data);
+}
+
+/* A request, too, can stop the plant, so this looks before the loop waits. */
+static void on_prepare(struct ev_loop *loop, ev_prepare *prepare, int events)
+{
+    (void)events;
+    if (finished(prepare->data))
+        ev_break(loop, EVBREAK_ALL);
+}
+
+void vp_pacer_start(struct vp_pacer *pacer, struct vp_engine *engine, struct ev_loop *loop,
+                    bool paused, int64_t until_ms)
+{
+    *pacer = (struct vp_pacer){.engine = engine,
+                               .loop = loop,
+                               .paused = paused,
+                               .until_ms = until_ms,
+                               .warned_s = -INFINITY};
+    ev_timer_init(&pacer->timer, on_timer, 0, 0);
+    ev_idle_init(&pacer->idle, on_idle);
+    ev_prepare_init(&pacer->prepare, on_prepare);
+    /* libev holds back an idle watcher while anything of its priority or above is pending. */
+    ev_set_priority(&pacer->idle, EV_MAXPRI);
+    pacer->timer.data = pacer->idle.data = pacer->prepare.data = pacer;
+    ev_prepare_start(loop, &pacer->prepare);
+    ev_idle_start(loop, &pacer->idle);
+    vp_engine_wake(engine);
+    rebase(pacer);
+}
+
+int64_t vp_pacer_advance(struct vp_pacer *pacer, int64_t by_ms)
+{
+    const int64_t step_ms = pacer->engine->step_ms;
+    if (pacer->target_ms < pacer->engine->elapsed_ms)
+        pacer->target_ms = pacer->engine->elapsed_ms;
+    pacer->target_ms += (by_ms + step_ms - 1) / step_ms * step_ms;
+    ev_idle_start(pacer->loop, &pacer->idle);
+    return pacer->target_ms;
+}
+
+void vp_pacer_stop(struct vp_pacer *pacer)
+{
+    ev_timer_stop(pacer->loop, &pacer->timer);
+    ev_idle_stop(pacer->loop, &pacer->idle);
+    ev_prepare_stop(pacer->loop, &pacer->prepare);
+}

@@ -1,0 +1,168 @@
+/* Setting a value: who may, and to what. Declared in value.h. */
+#include "sim/base/spelling.h"
+#include "sim/engine/value.h"
+
+#include <errno.h>
+#include <math.h>
+#include <string.h>
+
+static int wrong_type(const char *wanted, struct vp_datum datum, struct vp_error *err)
+{
+    if (datum.type == VP_DATUM_TEXT)
+        return vp_error_set(err, -EINVAL, "must be %s, not the text '%.*s'", wanted,
+                            (int)(datum.length < 60 ? datum.length : 60), datum.text);
+    if (datum.type == VP_DATUM_BOOLEAN)
+        return vp_error_set(err, -EINVAL, "must be %s, not %s", wanted,
+                            datum.number ? "true" : "false");
+    return vp_error_set(err, -EINVAL, "must be %s, not %.10g", wanted, datum.number);
+}
+
+/* Starts a search for the label that a text datum spells. */
+static struct vp_spelling spelling_of(struct vp_datum datum, char word[static VP_SPELLING_MAX])
+{
+    const size_t length = datum.length < VP_SPELLING_MAX ? datum.length : VP_SPELLING_MAX - 1;
+    memcpy(word, datum.text, length);
+    word[length] = '\0';
+    return (struct vp_spelling){.word = word};
+}
+
+static bool spells(struct vp_spelling *spelling, const char *label)
+{
+    if (strcmp(spelling->word, label) == 0)
+        return true;
+    vp_spelling_offer(spelling, label);
+    return false;
+}
+
+static int unknown_label(const struct vp_spelling *spelling, struct vp_error *err)
+{
+    return vp_error_set(err, -EINVAL, "unknown value '%s'; did you mean '%s'?", spelling->word,
+                        spelling->nearest);
+}
+
+static int quantity_number(const struct vp_quantity *quantity, struct vp_datum *datum,
+                           struct vp_error *err)
+{
+    if (quantity->form == VP_FORM_BOOLEAN || quantity->form == VP_FORM_CONDITION) {
+        const bool bit = datum->type != VP_DATUM_TEXT && (datum->number == 0 || datum->number == 1);
+        return bit ? 0 : wrong_type("true or false", *datum, err);
+    }
+    if (!quantity->labels)
+        return datum->type <= VP_DATUM_INTEGER ? 0 : wrong_type("a number", *datum, err);
+    if (datum->type != VP_DATUM_TEXT)
+        return wrong_type("a name", *datum, err);
+    char word[VP_SPELLING_MAX];
+    struct vp_spelling spelling = spelling_of(*datum, word);
+    for (int i = 0; quantity->labels[i]; i++) {
+        datum->number = i;
+        if (spells(&spelling, quantity->labels[i]))
+            return 0;
+    }
+    return unknown_label(&spelling, err);
+}
+
+static int check_author(enum vp_role role, enum vp_author author, struct vp_error *err)
+{
+    if (role == VP_ROLE_RESULT)
+        return vp_error_set(err, -EPERM, "is a result and cannot be set");
+    if (role == VP_ROLE_OPTION && author != VP_BY_OPTION)
+        return vp_error_set(err, -EPERM, "is an option, fixed once its site or device is made");
+    if (role == VP_ROLE_CONTROL && author != VP_BY_FIRMWARE)
+        return vp_error_set(err, -EPERM, "is set by the device's firmware");
+    return 0;
+}
+
+static int set_quantity(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
+                        struct vp_error *err)
+{
+    const struct vp_path *path = &value->term.path;
+    if (!path->quantity)
+        return vp_error_set(err, -EPERM, "is a part, not a quantity");
+    if (check_author(path->quantity->role, author, err) < 0)
+        return -EPERM;
+    if (!vp_value_part(value))
+        return vp_error_set(err, -EPERM, "is not fitted");
+    if (quantity_number(path->quantity, &datum, err) < 0 ||
+        vp_quantity_check(path->quantity, datum.number, err) < 0)
+        return -EINVAL;
+    vp_path_set(path, vp_value_root(value), datum.number);
+    return 0;
+}
+
+static int setting_number(const struct vp_domain *domain, struct vp_datum *datum,
+                          enum vp_author author, struct vp_error *err)
+{
+    if (datum->type != VP_DATUM_TEXT) {
+        const bool trusted = author == VP_BY_FIRMWARE && isfinite(datum->number);
+        return trusted || vp_domain_check(domain, datum->number, err) == 0 ? 0 : -EINVAL;
+    }
+    char word[VP_SPELLING_MAX];
+    struct vp_spelling spelling = spelling_of(*datum, word);
+    for (size_t i = 0; i < domain->choice_count; i++) {
+        datum->number = domain->choices[i].value;
+        if (domain->choices[i].label && spells(&spelling, domain->choices[i].label))
+            return 0;
+    }
+    return spelling.nearest[0] ? unknown_label(&spelling, err)
+                               : wrong_type("a number", *datum, err);
+}
+
+static int setting_text(const struct vp_setting *setting, struct vp_datum datum, char *text,
+                        struct vp_error *err)
+{
+    if (datum.type != VP_DATUM_TEXT)
+        return wrong_type("a text", datum, err);
+    if (datum.length > setting->text_size)
+        return vp_error_set(err, -EINVAL, "holds %zu characters, not %zu", setting->text_size,
+                            datum.length);
+    memset(text, setting->pad, setting->text_size);
+    memcpy(text, datum.text, datum.length);
+    return 0;
+}
+
+/* A user's change is like one on the device's own panel: no lock stops it. */
+static int set_setting(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
+                       struct vp_error *err)
+{
+    const struct vp_setting *setting = &value->device->map->settings[value->term.index];
+    if (!setting->writable && check_author(VP_ROLE_CONTROL, author, err) < 0)
+        return -EPERM;
+    char text[2 * VP_ROW_WORDS_MAX];
+    if (setting->initial_text ? setting_text(setting, datum, text, err) < 0
+                              : setting_number(&setting->domain, &datum, author, err) < 0)
+        return -EINVAL;
+    const struct vp_change change = {&value->term, setting->name, datum.number,
+                                     setting->initial_text ? text : NULL};
+    if (author == VP_BY_FIRMWARE)
+        vp_device_store(value->device, &change);
+    else
+        vp_device_apply(value->device, &(struct vp_write){.changes = &change, .change_count = 1});
+    return 0;
+}
+
+static int set_fault(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
+                     struct vp_error *err)
+{
+    if (datum.type != VP_DATUM_BOOLEAN)
+        return wrong_type("true or false", datum, err);
+    const bool by_firmware = author == VP_BY_FIRMWARE;
+    vp_device_flag_fault(value->device, value->term.index,
+                         by_firmware ? VP_FAULT_RAISED : VP_FAULT_FORCED, datum.number != 0);
+    if (!by_firmware)
+        vp_device_update(value->device);
+    return 0;
+}
+
+int vp_value_set(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
+                 struct vp_error *err)
+{
+    value->place->site->stale = true;
+    switch (value->term.source) {
+    case VP_SOURCE_SETTING:
+        return set_setting(value, datum, author, err);
+    case VP_SOURCE_FAULT:
+        return set_fault(value, datum, author, err);
+    default:
+        return set_quantity(value, datum, author, err);
+    }
+}

@@ -1,0 +1,50 @@
+-- What a plant says once it listens: each link, its units, and an mbpoll command for each.
+local check = require "vplant.check"
+local links = require "vplant.links"
+local nodes = require "vplant.nodes"
+
+local MOST_SHOWN = 8
+
+local function quoted(word)
+  return word:find "^[%w_./:-]+$" and word or "'" .. word:gsub("'", "'\\''") .. "'"
+end
+
+local function reachable(host)
+  return host == "0.0.0.0" and "127.0.0.1" or host == "::" and "::1" or host
+end
+
+local function mbpoll(link, id, example)
+  local row = example.row
+  local format = row.words == 1 and "" or (row.float and ":float" or ":int") .. (row.low_word_first and "" or " -B")
+  local read = ("-a %d -t %d%s -0 -r %d -1"):format(id, example.fn == 0x04 and 3 or 4, format, row.addr)
+  if link.kind == "tcp" then return ("mbpoll -m tcp -p %d %s %s"):format(link.port, read, reachable(link.host)) end
+  return ("mbpoll -m rtu -b %d -P %s -s %d %s %s"):format(link.baud, link.parity, link.stop_bits, read, quoted(link.path))
+end
+
+local function heading(link)
+  if link.kind == "tcp" then return ("%s: Modbus TCP on %s port %d"):format(link.name, link.host, link.port) end
+  return ("%s: Modbus RTU on %s, %d 8%s%d"):format(link.name, link.path, link.baud, link.parity:sub(1, 1):upper(),
+    link.stop_bits)
+end
+
+local function add_some(lines, items, noun, add)
+  for i = 1, math.min(#items, MOST_SHOWN) do add(items[i]) end
+  if #items > MOST_SHOWN then lines[#lines + 1] = ("  and %d more %s"):format(#items - MOST_SHOWN, noun) end
+end
+
+---@return string
+return function()
+  local lines = {}
+  add_some(lines, links.all, "links", function(link)
+    lines[#lines + 1] = heading(link)
+    add_some(lines, check.sorted_keys(link.units), "units", function(id)
+      local device = link.units[id]
+      local example = nodes.locate(device).compiled.example
+      lines[#lines + 1] = ("  unit %d: %s (%s)%s"):format(id, device, device.profile,
+        example and "; to read " .. example.row.name .. ":" or "")
+      lines[#lines + 1] = example and "    " .. mbpoll(link, id, example)
+    end)
+  end)
+  lines[#lines + 1] = ""
+  return table.concat(lines, "\n")
+end

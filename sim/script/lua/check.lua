@@ -1,0 +1,192 @@
+-- Checks what users pass in, and reports a mistake with the file and line that made it.
+local core = require "vplant.core"
+
+local check = {}
+
+---"FILE:LINE" of the innermost call from a file. vplant's own modules are not files.
+---@param thread thread?
+---@return string?
+function check.where(thread)
+  for level = 0, math.huge do
+    local frame = debug.getinfo(thread or coroutine.running(), math.tointeger(level), "Sl")
+    if not frame then return nil end
+    if frame.source:sub(1, 1) == "@" then return frame.source:sub(2) .. ":" .. frame.currentline end
+  end
+end
+
+---@param where string?
+---@param message string
+---@return string
+function check.located(where, message)
+  return where and where .. ": " .. message or message
+end
+
+---Raises an error at the user's line.
+---@param format string
+function check.fail(format, ...)
+  error(check.located(check.where(), format:format(...)), 0)
+end
+
+---Passes on the results of a function of vplant.core, or raises its refusal.
+---@param context string
+function check.must(context, result, reason, ...)
+  if result == nil then check.fail("%s: %s", context, reason) end
+  return result, reason, ...
+end
+
+---@param value any
+---@return string
+function check.show(value)
+  if type(value) == "string" then return "'" .. value .. "'" end
+  if value ~= value then return "NaN" end
+  if type(value) == "table" or type(value) == "function" then return "a " .. type(value) end
+  return tostring(value)
+end
+
+---The keys of a table in a fixed order, which that of pairs is not.
+---@param map table
+---@return any[]
+function check.sorted_keys(map)
+  local keys = {}
+  for key in pairs(map) do keys[#keys + 1] = key end
+  table.sort(keys, function(a, b)
+    if type(a) == "number" and type(b) == "number" then return a < b end
+    if type(a) ~= type(b) then return type(a) < type(b) end
+    return tostring(a) < tostring(b)
+  end)
+  return keys
+end
+
+---@param context string
+---@param noun string
+---@param word any
+---@param names string[]
+function check.unknown(context, noun, word, names)
+  if #names == 0 then check.fail("%s: unknown %s %s; there are none", context, noun, check.show(word)) end
+  check.fail("%s: unknown %s %s; did you mean '%s'?", context, noun, check.show(word),
+    core.nearest(tostring(word), names))
+end
+
+---A rule returns the value to use, or fails.
+---@alias Rule fun(value: any, context: string): any
+
+---@param wanted string a Lua type, or several such as "string|table"
+---@return Rule
+function check.type(wanted)
+  return function(value, context)
+    if not wanted:find(type(value), 1, true) then
+      check.fail("%s must be a %s, not %s", context, wanted:gsub("|", " or a "), check.show(value))
+    end
+    return value
+  end
+end
+
+check.text, check.flag, check.table = check.type "string", check.type "boolean", check.type "table"
+check.func, check.any = check.type "function", function(value) return value end
+
+---A finite number. A text that spells one counts, because those of plant.args are texts.
+---@param min number?
+---@param max number?
+---@return Rule
+function check.number(min, max)
+  min, max = min or -math.huge, max or math.huge
+  return function(value, context)
+    local number = tonumber(value)
+    if not number or number ~= number or math.abs(number) == math.huge then
+      check.fail("%s must be a finite number, not %s", context, check.show(value))
+    end
+    if number < min or number > max then
+      check.fail("%s: %.10g is out of range (%.10g to %.10g)", context, number, min, max)
+    end
+    return number
+  end
+end
+
+check.finite = check.number()
+
+---@param min integer
+---@param max integer
+---@return Rule
+function check.integer(min, max)
+  local in_range = check.number(min, max)
+  return function(value, context)
+    return math.tointeger(in_range(value, context)) or check.fail("%s must be a whole number, not %s", context, value)
+  end
+end
+
+---@param choices any[]
+---@return Rule
+function check.one_of(choices)
+  return function(value, context)
+    local shown = {}
+    for i, choice in ipairs(choices) do
+      if value == choice or tonumber(value) == choice then return choice end
+      shown[i] = check.show(choice)
+    end
+    check.fail("%s must be one of %s, not %s", context, table.concat(shown, ", "), check.show(value))
+  end
+end
+
+---@param rule Rule
+---@return Rule
+function check.list_of(rule)
+  return function(list, context)
+    local checked = {}
+    for key, item in pairs(check.table(list, context)) do
+      if math.type(key) ~= "integer" or key < 1 or key > #list then
+        check.fail("%s must be a list without holes, but has the key %s", context, check.show(key))
+      end
+      checked[key] = rule(item, context)
+    end
+    return checked
+  end
+end
+
+---In whole milliseconds.
+---@type Rule
+function check.duration(value, context)
+  if value ~= value or (type(value) ~= "number" and type(value) ~= "string") then
+    check.fail("%s must be a duration, not %s", context, check.show(value))
+  end
+  return (check.must(context, core.duration(value)))
+end
+
+---@type Rule
+function check.period(value, context)
+  local ms = check.duration(value, context)
+  return ms > 0 and ms or check.fail("%s must be at least 1ms", context)
+end
+
+---A name that can stand in a path.
+---@type Rule
+function check.name(value, context)
+  if type(value) ~= "string" or not value:find "^[%w_][%w_-]*$" or #value > 63 then
+    check.fail("%s must be 1 to 63 letters, digits, _ or -, not %s", context, check.show(value))
+  end
+  return value
+end
+
+---Checks a table of options, and returns a copy with the values that the rules made of them.
+---@param given any
+---@param rules table<string, Rule>
+---@param context string
+---@param ... string the required keys
+---@return table
+function check.options(given, rules, context, ...)
+  local checked = {}
+  for key, value in pairs(check.table(given, context .. ": the options")) do
+    if not rules[key] then check.unknown(context, "option", key, check.sorted_keys(rules)) end
+    checked[key] = rules[key](value, context .. ": " .. key)
+  end
+  for i = 1, select("#", ...) do
+    if checked[select(i, ...)] == nil then check.fail("%s: '%s' is missing", context, (select(i, ...))) end
+  end
+  return checked
+end
+
+---@param what string
+function check.still_loading(what)
+  if core.started() then check.fail("%s cannot be called once the plant runs", what) end
+end
+
+return check

@@ -1,0 +1,174 @@
+-- The device as its firmware sees it, and the calls that reach the firmware's hooks.
+local check = require "vplant.check"
+local core = require "vplant.core"
+local line = require "vplant.line"
+local nodes = require "vplant.nodes"
+
+local firmware = {}
+
+---Any quantity of the device is a field too. docs/profiles.md describes the methods.
+---@class Firmware
+---@field settings table<string, number|string>
+---@field options table
+---@field quirks table
+---@field memory table
+local Firmware = {}
+
+local by_handle = {}
+
+local function handle(self, method)
+  return nodes.owner(self, method).device
+end
+
+---@param intent table
+function Firmware:intend(intent)
+  local owner = nodes.owner(self, "intend")
+  core.reset_intent(owner.device)
+  for key, value in pairs(intent) do nodes.set(owner, "intent." .. key, value) end
+end
+
+---@param path string
+---@param threshold number
+---@return boolean
+function Firmware:above(path, threshold)
+  return (check.must(path, core.watch(handle(self, "above"), path, "above", threshold + 0)))
+end
+
+---@param path string
+---@param threshold number
+---@return boolean
+function Firmware:below(path, threshold)
+  return (check.must(path, core.watch(handle(self, "below"), path, "below", threshold + 0)))
+end
+
+---@param path string
+---@return any
+function Firmware:watch(path)
+  check.must(path, core.watch(handle(self, "watch"), path, "value"))
+  return nodes.get(nodes.locate(self), path)
+end
+
+---@param seconds number
+function Firmware:wake_in(seconds)
+  core.wake_in(handle(self, "wake_in"), seconds)
+end
+
+---@param name string
+---@param active any
+function Firmware:raise(name, active)
+  nodes.set(nodes.owner(self, "raise"), "fault." .. name, active and true or false)
+end
+
+---@param name string
+---@return boolean
+function Firmware:has_fault(name)
+  return nodes.get(nodes.owner(self, "has_fault"), "fault." .. tostring(name))
+end
+
+---@return string[]
+function Firmware:faults()
+  return core.active_faults(handle(self, "faults"))
+end
+
+---@return table<string, true>
+function Firmware:effects()
+  local effect_of, effects = nodes.owner(self, "effects").compiled.effect_of, {}
+  for _, name in ipairs(self:faults()) do
+    if effect_of[name] then effects[effect_of[name]] = true end
+  end
+  return effects
+end
+
+local which_defaults = check.one_of { "all", "volatile" }
+
+---@param which "all"|"volatile"
+function Firmware:restore_defaults(which)
+  core.restore_defaults(handle(self, "restore_defaults"), which_defaults(which, "restore_defaults") == "volatile")
+end
+
+---@param changes table
+function Firmware:set_line(changes)
+  line.override(handle(self, "set_line"), changes)
+end
+
+---@param text string
+function Firmware:log(text)
+  core.log(("%s: %s"):format(self, text))
+end
+
+-- A scenario may ask these of a device too.
+firmware.has_fault, firmware.faults = Firmware.has_fault, Firmware.faults
+
+---Gives a commissioned device its firmware, and runs `start`.
+---@param user Owner the device as the scenario sees it
+---@param compiled Compiled
+---@param options table
+---@param quirks table
+function firmware.install(user, compiled, options, quirks)
+  by_handle[user.device] = nodes.new {
+    site = user.site, device = user.device, path = user.path, author = "firmware", methods = Firmware,
+    compiled = compiled, members = { name = user.members.name, options = options, quirks = quirks, memory = {} },
+  }
+  firmware.call(user.device, "start")
+end
+
+local function profile_of(device)
+  return nodes.locate(by_handle[device]).compiled.profile
+end
+
+---Calls one of a device's hooks, if it has it.
+---@param device lightuserdata
+---@param name string
+function firmware.call(device, name, ...)
+  local hook = profile_of(device).firmware[name]
+  if hook then return hook(by_handle[device], ...) end
+end
+
+local PDU_MAX = 253
+
+local function reply_for(verdict, request)
+  if verdict == "silent" then return "" end
+  if verdict == "ignore" then return request.pdu:sub(1, request.fn == 0x16 and 7 or 5) end
+  if math.type(verdict) == "integer" then return string.pack("BB", request.fn | 0x80, verdict) end
+  if type(verdict) == "table" and verdict.words then
+    return string.pack(">BB" .. ("I2"):rep(#verdict.words), request.fn, 2 * #verdict.words, table.unpack(verdict.words))
+  end
+  return type(verdict) == "table" and verdict.pdu
+end
+
+local function reply(device, verdict, request)
+  local pdu = reply_for(verdict, request)
+  if type(pdu) == "string" and #pdu <= PDU_MAX then return pdu end
+  check.fail("profile %s: its firmware gave %s as a verdict", profile_of(device).name, check.show(verdict))
+end
+
+---@param device lightuserdata
+---@param write table
+---@return string|true|nil outcome the reply; true to ignore the write; nil to apply it
+---@return string? reason
+function firmware.check(device, write)
+  local verdict, reason = firmware.call(device, "check", write)
+  if not verdict then return nil end
+  return verdict == "ignore" or reply(device, verdict, write), reason or "its firmware did not accept the write"
+end
+
+---@param device lightuserdata
+---@param request table
+---@param code integer
+---@return string? reply in place of the exception
+---@return string? reason
+function firmware.refused(device, request, code)
+  local handler = code == 0x01 and profile_of(device).functions[request.fn]
+  local verdict, reason
+  if handler then
+    verdict, reason = handler(by_handle[device], request.pdu:sub(2))
+    reason = reason or ""
+    core.update(device)
+  else
+    verdict, reason = firmware.call(device, "refused", request, code)
+  end
+  if not verdict then return nil end
+  return reply(device, verdict, request), reason or type(verdict) == "table" and verdict.words and "" or nil
+end
+
+return firmware

@@ -1,0 +1,53 @@
+-- Every call from C into Lua. An error in one fails the engine.
+local core = require "vplant.core"
+local drivers = require "vplant.drivers"
+local expectations = require "vplant.expectations"
+local firmware = require "vplant.firmware"
+local links = require "vplant.links"
+local loader = require "vplant.loader"
+local plant = require "vplant"
+local profiles = require "vplant.profiles"
+local sites = require "vplant.sites"
+local tasks = require "vplant.tasks"
+
+local hooks = {
+  explain = tasks.explain, drive = drivers.run, release = drivers.release_path, wake = tasks.run,
+  conclude = expectations.conclude, check = firmware.check, refused = firmware.refused,
+}
+
+for _, name in ipairs { "update", "fault", "read", "written" } do
+  hooks[name] = function(device, ...) firmware.call(device, name, ...) end
+end
+
+-- Commands load their modules only when they are used.
+for _, name in ipairs { "serve", "list_devices", "print_map", "print_quantities" } do
+  hooks[name] = function(...) require("vplant." .. name)(...) end
+end
+
+---@param key string
+---@param value string
+function hooks.set_argument(key, value)
+  plant.args[key] = value
+end
+
+---@param path string
+function hooks.load(path)
+  links.folder = path:match "^(.*)/" or "."
+  profiles.search_beside_scenario(links.folder)
+  loader.load(path)()
+  if not sites.any() then error(path .. ": the scenario makes no site; start with plant.site{ name = ... }", 0) end
+end
+
+function hooks.announce()
+  io.stderr:write(require "vplant.banner"())
+end
+
+math.randomseed(core.seed)
+
+-- Leaving at once would leave the serial links' symlinks behind.
+function os.exit(status) -- luacheck: ignore 122
+  if status and status ~= 0 and status ~= true or status == false then error("the scenario called os.exit", 2) end
+  plant.stop()
+end
+
+return hooks

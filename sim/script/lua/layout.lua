@@ -1,0 +1,176 @@
+-- Turns a profile's spaces, faults and state into a layout: the plain tables that core.compile_map takes.
+local check = require "vplant.check"
+local rows = require "vplant.rows"
+
+local layout = {}
+
+local BIT_FUNCTIONS = { [0x01] = true, [0x02] = true, [0x05] = true, [0x0F] = true }
+local tables = check.list_of(check.table)
+
+local SPACE = {
+  name = rows.name, rows = tables, spans = check.list_of(rows.range),
+  read = check.list_of(check.one_of { 0x01, 0x02, 0x03, 0x04 }),
+  write = check.list_of(check.one_of { 0x05, 0x06, 0x0F, 0x10, 0x16, 0x17 }),
+  word_order = rows.order, byte_order = rows.order, aligned = check.flag,
+  max_read = check.integer(1, 2000), max_write = check.integer(1, 1968), block = check.integer(1, 0x10000),
+  partial_write = function(value, context) return value == "merge" and value or check.integer(1, 255)(value, context) end,
+}
+local FAULT = { name = rows.name, when = check.type "string|table", effect = check.text, help = check.text }
+
+local function claim_functions(space, owners, context)
+  for _, list in ipairs { space.read, space.write } do
+    for _, code in ipairs(list) do
+      if owners[code] then check.fail("%s: function %02X is in both %s and %s", context, code, owners[code], space.name) end
+      if space.of_bits ~= (BIT_FUNCTIONS[code] or false) then
+        check.fail("%s: %s mixes functions for bits and for registers", context, space.name)
+      end
+      if code >= 0x16 and #space.read == 0 then
+        check.fail("%s: function %02X needs %s to have a read function", context, code, space.name)
+      end
+      owners[code] = space.name
+    end
+  end
+end
+
+-- The addresses that may be read: those of the rows and the spans, joined where they touch.
+local function extents_of(space, context)
+  local pieces, extents = {}, {}
+  for _, row in ipairs(space.rows) do pieces[#pieces + 1] = { row.addr, row.addr + row.words } end
+  for _, span in ipairs(space.spans or {}) do
+    pieces[#pieces + 1] = { rows.address(span[1], context), rows.address(span[2], context) + 1 }
+  end
+  table.sort(pieces, function(a, b) return a[1] < b[1] end)
+  for _, piece in ipairs(pieces) do
+    local last = extents[#extents]
+    if last and piece[1] <= last.first + last.count then
+      last.count = math.max(last.count, piece[2] - last.first)
+    else
+      extents[#extents + 1] = { first = piece[1], count = piece[2] - piece[1] }
+    end
+  end
+  return extents
+end
+
+local function spaces_of(given, context)
+  local spaces, owners = {}, {}
+  for i, options in ipairs(tables(given, context .. ": spaces")) do
+    local space = check.options(options, SPACE, context .. ": space " .. tostring(options.name or i), "name", "rows")
+    space.read, space.write = space.read or {}, space.write or {}
+    if #space.read + #space.write == 0 then check.fail("%s: %s needs 'read' or 'write'", context, space.name) end
+    space.of_bits = BIT_FUNCTIONS[space.read[1] or space.write[1]] or false
+    space.partial_write = space.partial_write or 0x02
+    claim_functions(space, owners, context)
+    space.rows = rows.of_space(space, context)
+    space.extents = extents_of(space, context .. ": spans")
+    spaces[i] = space
+  end
+  return spaces
+end
+
+local function faults_of(given, context)
+  local faults, seen = {}, {}
+  for i, options in ipairs(tables(given, context .. ": faults")) do
+    local fault = check.options(options, FAULT, context .. ": fault " .. tostring(options.name or i), "name")
+    if seen[fault.name] then check.fail("%s: there are two faults named %s", context, fault.name) end
+    fault.when = type(fault.when) == "string" and { fault.when } or fault.when or {}
+    fault.causes = {}
+    for j, text in ipairs(fault.when) do fault.causes[j] = rows.condition(check.text(text, context .. ": when")) end
+    seen[fault.name], faults[i] = true, fault
+  end
+  return faults
+end
+
+local function each_field(spaces, visit)
+  for _, space in ipairs(spaces) do
+    for _, row in ipairs(space.rows) do
+      for _, field in ipairs(row.fields) do
+        if field.setting then visit(field, row) end
+      end
+    end
+  end
+end
+
+local DOMAIN = { "min", "max", "choices", "range", "enum", "allowed" }
+
+local function copy_domain(from, to)
+  if to.range or to.choices then return end
+  for _, key in ipairs(DOMAIN) do to[key] = from[key] end
+end
+
+local function contribute(setting, field, row)
+  setting.row = setting.row or row
+  if row.is_text ~= setting.row.is_text or (row.is_text and row.words ~= setting.row.words) then
+    check.fail("%s: the rows of setting %s differ in type or length", row.context, setting.name)
+  end
+  if field.default and setting.default and field.default ~= setting.default then
+    check.fail("%s: setting %s already has the default %s", row.context, setting.name, check.show(setting.default))
+  end
+  for _, key in ipairs { "default", "eeprom", "stored", "fixed", "unit", "help" } do
+    setting[key] = setting[key] or field[key]
+  end
+  setting.writable = setting.writable or row.writable
+  copy_domain(field, setting)
+end
+
+local function set_initial(setting, context)
+  local row, default = setting.row or {}, setting.default
+  context = (row.context or context) .. ": default"
+  if row.is_text then
+    setting.initial, setting.size = rows.padded(default or "", row, context), 2 * row.words
+    setting.pad = (row.pad or "\0"):byte()
+  elseif type(default) == "string" then
+    local enum = setting.enum or {}
+    setting.initial = enum[default] or check.unknown(context, "label", default, check.sorted_keys(enum))
+  else
+    setting.initial = check.finite(default or 0, context)
+  end
+end
+
+local function settings_of(spaces, state, context)
+  local settings, by_name = {}, {}
+  local function declare(name, default)
+    if by_name[name] then return end
+    by_name[name] = { name = name, default = default }
+    settings[#settings + 1] = by_name[name]
+  end
+  for _, name in ipairs(check.sorted_keys(check.table(state, context .. ": state"))) do
+    declare(rows.name(name, context .. ": state"), state[name])
+  end
+  each_field(spaces, function(field)
+    if not field.refers then declare(field.setting) end
+  end)
+  each_field(spaces, function(field, row)
+    local setting = by_name[field.setting]
+    contribute(setting or check.unknown(row.context, "setting", field.setting, check.sorted_keys(by_name)), field, row)
+  end)
+  each_field(spaces, function(field) copy_domain(by_name[field.setting], field) end)
+  for _, setting in ipairs(settings) do set_initial(setting, context) end
+  return settings, by_name
+end
+
+---@class Layout
+---@field kind string
+---@field spaces table[]
+---@field faults table[]
+---@field settings table[]
+---@field setting_named table<string, table>
+---@field circuits table[]
+
+---@param profile Profile
+---@param variant table its quirks, and what its `variant` returned
+---@return Layout
+function layout.of(profile, variant)
+  local function resolved(key)
+    local given = profile[key] or {}
+    return type(given) == "function" and given(variant) or given
+  end
+  local context = "profile " .. profile.name
+  local spaces = spaces_of(resolved "spaces", context)
+  local settings, setting_named = settings_of(spaces, resolved "state", context)
+  return {
+    kind = profile.kind, spaces = spaces, faults = faults_of(resolved "faults", context),
+    settings = settings, setting_named = setting_named, circuits = profile.circuits,
+  }
+end
+
+return layout

@@ -1,0 +1,60 @@
+-- Loads a scenario's file.
+local loader = {}
+
+-- Where the comment or the text that starts here ends, or nil if none does.
+local function skip_prose(source, at)
+  local level = source:match("^%-%-%[(=*)%[", at) or source:match("^%[(=*)%[", at)
+  if level then return select(2, source:find("]" .. level .. "]", at, true)) end
+  if source:find("^%-%-", at) then return source:find("\n", at, true) or #source end
+  local quote = source:match("^['\"]", at)
+  while quote do
+    at = source:find("[\\" .. quote .. "]", at + 1)
+    if not at or source:sub(at, at) == quote then return at or #source end
+    at = at + 1
+  end
+end
+
+local function numeric_key_after(source, at)
+  local key_at, key = source:match("^%s*()%[%s*(%w+)%s*%]%s*=[^=]", at + 1)
+  return tonumber(key), key_at
+end
+
+-- Lua keeps only the last of { [1] = a, [1] = b }, which would lose a unit without a word.
+local function find_repeated_key(source)
+  local open, at = {}, 0
+  while true do
+    at = source:find("[-{}['\",;]", at + 1)
+    if not at then return nil end
+    local mark = source:sub(at, at)
+    if mark == "{" then open[#open + 1] = {} end
+    if mark == "}" then open[#open] = nil end
+    at = skip_prose(source, at) or at
+    local keys, key, key_at = open[#open], numeric_key_after(source, at)
+    if keys and key and mark:find "[-{,;]" then
+      if keys[key] then return key, select(2, source:sub(1, key_at):gsub("\n", "")) + 1 end
+      keys[key] = true
+    end
+  end
+end
+
+---Raises an error that names the file if it cannot be read or compiled.
+---@param path string
+---@return function
+function loader.load(path)
+  local file, problem = io.open(path, "rb")
+  local source
+  if file then
+    source, problem = file:read "a"
+    file:close()
+  end
+  if not source then error("cannot read " .. (file and path .. ": " or "") .. problem, 0) end
+  source = source:gsub("^\xEF\xBB\xBF", ""):gsub("^#", "--")
+
+  local chunk, mistake = load(source, "@" .. path, "t")
+  if not chunk then error(path .. (mistake:match "^.-(:%d+: .*)" or ": " .. mistake), 0) end
+  local key, line = find_repeated_key(source)
+  if key then error(("%s:%d: duplicate unit or key: this table has [%s] twice"):format(path, line, key), 0) end
+  return chunk
+end
+
+return loader

@@ -1,0 +1,197 @@
+-- Finds, checks and compiles device profiles.
+local check = require "vplant.check"
+local core = require "vplant.core"
+local layout = require "vplant.layout"
+local line = require "vplant.line"
+local rows = require "vplant.rows"
+
+local profiles = {}
+
+---@class Profile
+---@field name string
+---@field title string
+---@field kind string
+---@field line table
+---@field circuits table[]
+---@field firmware table<string, function>
+---@field functions table<integer, function>
+---@field options table<string, table>
+---@field quirks table<string, table>
+---@field variants table<string, Compiled>
+
+---@class Compiled
+---@field map lightuserdata
+---@field profile Profile
+---@field effect_of table<string, string> by fault
+---@field example table? a row worth reading first
+
+local folders, loaded = {}, {}
+
+---Lets `require`, and so profiles, look in a folder before those added earlier.
+---@param folder string
+function profiles.search_first(folder)
+  table.insert(folders, 1, folder)
+  package.path = ("%s/?.lua;%s"):format(folder, package.path)
+end
+
+local function options_rule(rules, ...)
+  local required = { ... }
+  return function(value, context) return check.options(value, rules, context, table.unpack(required)) end
+end
+
+local DECLARATION = { default = check.any, help = check.text, values = check.table, range = rows.range, type = check.text }
+
+local function declarations(given, context)
+  local declared = {}
+  for name, options in pairs(check.table(given, context)) do
+    local it = check.options(options, DECLARATION, context .. "." .. rows.name(name, context))
+    it.rule = it.values and check.one_of(it.values) or it.range and check.number(it.range[1], it.range[2])
+      or it.type and check.type(it.type) or it.default ~= nil and check.type(type(it.default)) or check.any
+    declared[name] = it
+  end
+  return declared
+end
+
+local function kinds()
+  local names = {}
+  for i, part_type in ipairs { select(2, core.root_types()) } do names[i] = core.describe_type(part_type).name end
+  return names
+end
+
+local HOOKS = {}
+for name in ("start attached check written update fault read refused"):gmatch "%a+" do HOOKS[name] = check.func end
+
+local PROFILE = {
+  title = check.text, kind = check.one_of(kinds()), variant = check.func, ratings_w = check.list_of(check.finite),
+  spaces = check.type "table|function", faults = check.type "table|function", state = check.type "table|function",
+  defaults = check.type "table|function", options = declarations, quirks = declarations, functions = check.table,
+  firmware = options_rule(HOOKS), line = options_rule(line.FACTORY),
+  circuits = check.list_of(options_rule({ name = rows.name, on = check.one_of { "site", "backup" } }, "name", "on")),
+}
+local MOST_CIRCUITS = 8
+
+local function checked(source, name)
+  local profile = check.options(source, PROFILE, "profile " .. name, "kind", "spaces")
+  for _, key in ipairs { "options", "quirks", "functions", "firmware", "line", "circuits" } do
+    profile[key] = profile[key] or {}
+  end
+  if #profile.circuits > (profile.kind == "inverter" and MOST_CIRCUITS or 0) then
+    check.fail("profile %s: only an inverter has circuits, and at most %d", name, MOST_CIRCUITS)
+  end
+  profile.name, profile.title, profile.variants = name, profile.title or name, {}
+  return profile
+end
+
+local function is_profile(module)
+  return type(module) == "table" and module.kind ~= nil and module.spaces ~= nil
+end
+
+---The names of the profiles that ship with vplant or lie in VPLANT_PATH.
+---@param from integer? how many of the first folders to leave out
+---@return string[]
+function profiles.names(from)
+  local names = {}
+  for i = (from or 0) + 1, #folders do
+    for _, path in ipairs(core.find_files(folders[i]:gsub("[*?[\\]", "\\%0") .. "/*/*.lua")) do
+      local name = path:match "([^/]+/[^/]+)%.lua$":gsub("/", ".")
+      if not name:find "^lib%." and is_profile(require(name)) then names[name] = true end
+    end
+  end
+  return check.sorted_keys(names)
+end
+
+-- The scenario's folder may hold any Lua, so it is not run in search of a spelling.
+local scenario_folders = 0
+
+---@param folder string
+function profiles.search_beside_scenario(folder)
+  profiles.search_first(folder)
+  scenario_folders = scenario_folders + 1
+end
+
+---@param source string|table a profile's name, or the profile itself
+---@return Profile
+function profiles.load(source)
+  if loaded[source] then return loaded[source] end
+  if type(check.type "string|table"(source, "the profile")) == "table" then
+    loaded[source] = checked(source, source.title or "(untitled)")
+  elseif package.searchpath(source, package.path) and is_profile(require(source)) then
+    loaded[source] = checked(require(source), source)
+  else
+    check.unknown("device", "profile", source, profiles.names(scenario_folders))
+  end
+  return loaded[source]
+end
+
+---Checks values against a profile's options or quirks, and fills in the defaults.
+---@param declared table<string, table>
+---@param given table
+---@param context string
+---@param noun string
+---@return table
+function profiles.choose(declared, given, context, noun)
+  local chosen = {}
+  for name, it in pairs(declared) do chosen[name] = it.default end
+  for name, value in pairs(given) do
+    local it = declared[name] or check.unknown(context, noun, name, check.sorted_keys(declared))
+    chosen[name] = it.rule(value, ("%s: %s %s"):format(context, noun, name))
+  end
+  return chosen
+end
+
+---What a profile's map may depend on.
+---@param profile Profile
+---@param quirks table
+---@param options table
+---@return table
+function profiles.variant(profile, quirks, options)
+  local variant = profile.variant and profile.variant(options) or {}
+  for name, value in pairs(quirks) do variant[name] = value end
+  return variant
+end
+
+local function key_of(value)
+  if type(value) ~= "table" then return tostring(value) end
+  local parts = {}
+  for i, key in ipairs(check.sorted_keys(value)) do parts[i] = tostring(key) .. "=" .. key_of(value[key]) end
+  return "{" .. table.concat(parts, ",") .. "}"
+end
+
+local TELLING = { ["battery.soc_pct"] = 3, ["reading.power_w"] = 3, ["ac.power_w"] = 2 }
+
+local function example_of(spaces)
+  local best, best_score = nil, -1
+  for _, space in ipairs(spaces) do
+    for _, row in ipairs(space.of_bits and {} or space.rows) do
+      local score = TELLING[row.value] or row.value and 1 or 0
+      if row.readable and not row.reserved and row.words <= 2 and score > best_score and space.read[1] then
+        best, best_score = { row = row, fn = space.read[1] }, score
+      end
+    end
+  end
+  return best
+end
+
+---@param profile Profile
+---@param variant table
+---@return Compiled
+function profiles.compile(profile, variant)
+  local key = key_of(variant)
+  if not profile.variants[key] then
+    local plain = layout.of(profile, variant)
+    local effect_of = {}
+    for _, fault in ipairs(plain.faults) do effect_of[fault.name] = fault.effect end
+    profile.variants[key] = {
+      map = check.must("profile " .. profile.name, core.compile_map(plain)),
+      profile = profile, effect_of = effect_of, example = example_of(plain.spaces),
+    }
+  end
+  return profile.variants[key]
+end
+
+profiles.search_first(core.home .. "/devices")
+local from_environment = {}
+for folder in (os.getenv "VPLANT_PATH" or ""):gmatch "[^:]+" do table.insert(from_environment, 1, folder) end
+for _, folder in ipairs(from_environment) do profiles.search_first(folder) end
+
+return profiles

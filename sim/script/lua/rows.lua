@@ -1,0 +1,245 @@
+-- Checks the rows of an address space, and turns each into the plain form that core.compile_map takes.
+local check = require "vplant.check"
+
+local rows = {}
+
+local TYPES = {
+  u16 = { words = 1 }, s16 = { words = 1, signed = true },
+  u32 = { words = 2 }, s32 = { words = 2, signed = true },
+  u64 = { words = 4 }, s64 = { words = 4, signed = true },
+  f32 = { words = 2, float = true }, text = {},
+}
+
+rows.address = check.integer(0, 0xFFFF)
+rows.order = check.one_of { "high_first", "low_first" }
+
+---@type Rule
+function rows.name(value, context)
+  if type(value) ~= "string" or not value:find "^[%w_]+$" or #value > 63 then
+    check.fail("%s must be 1 to 63 letters, digits or _, not %s", context, check.show(value))
+  end
+  return value
+end
+
+local numbers = check.list_of(check.finite)
+
+---@type Rule
+function rows.range(value, context)
+  local range = numbers(value, context)
+  if #range ~= 2 or range[1] > range[2] then check.fail("%s must be { min, max }", context) end
+  return range
+end
+
+local function enum(value, context)
+  for label, code in pairs(check.table(value, context)) do
+    check.finite(code, context .. "." .. check.text(label, context .. ": a label"))
+  end
+  return value
+end
+
+local function scale(value, context)
+  return check.finite(value, context) ~= 0 and tonumber(value) or check.fail("%s cannot be 0", context)
+end
+
+local function with(base, more)
+  for key, rule in pairs(base) do more[key] = rule end
+  return more
+end
+
+local CONTENT = {
+  name = rows.name, scale = scale, offset = check.finite, unit = check.text, help = check.text, wrap = check.flag,
+  value = check.text, const = check.type "number|string", setting = rows.name, when = check.text,
+  default = check.type "number|string", range = rows.range, allowed = numbers, enum = enum,
+  eeprom = check.flag, stored = check.flag, fixed = check.flag,
+}
+local FIELD = with(CONTENT, { bit = check.integer(0, 63), width = check.integer(1, 64), signed = check.flag })
+local ROW = with(CONTENT, {
+  addr = rows.address, type = check.one_of(check.sorted_keys(TYPES)), words = check.integer(1, 125), pad = check.text,
+  word_order = rows.order, byte_order = rows.order, access = check.one_of { "r", "rw", "w" }, on_read = check.flag,
+  reserved = check.integer(1, 0x10000), fields = check.list_of(check.table), bits = check.table,
+})
+local BLOCK = {
+  addr = rows.address, count = check.integer(0, 0x10000), stride = check.integer(1, 0xFFFF),
+  rows = check.list_of(check.table),
+}
+
+---@param text string a path, perhaps after "not"
+---@return { path: string, negated: boolean }
+function rows.condition(text)
+  local path = text:match "^not%s+(.*)"
+  return { path = path or text, negated = path ~= nil }
+end
+
+local function sum_terms(text)
+  local terms = {}
+  for sign, path in (text:find "^%s*[+-]" and text or "+" .. text):gmatch "([+-])%s*([^+-]*)" do
+    terms[#terms + 1] = { path = path:match "^(.-)%s*$", negated = sign == "-" }
+  end
+  return terms
+end
+
+local function choices_of(field)
+  local choices = {}
+  for label, code in pairs(field.enum or {}) do choices[#choices + 1] = { label = label, value = code } end
+  for _, value in ipairs(field.allowed or {}) do choices[#choices + 1] = { value = value } end
+  table.sort(choices, function(a, b)
+    if a.value ~= b.value then return a.value < b.value end
+    return (a.label or "") < (b.label or "")
+  end)
+  return choices
+end
+
+---@param text string
+---@param row table
+---@param context string
+---@return string
+function rows.padded(text, row, context)
+  local size = 2 * row.words
+  if #check.text(text, context) > size then check.fail("%s: '%s' is over %d characters", context, text, size) end
+  return text .. (row.pad or "\0"):sub(1, 1):rep(size - #text)
+end
+
+-- Completes a field, or a row that is its own single field.
+local function finish_field(field, row, context)
+  if (field.value and 1 or 0) + (field.const and 1 or 0) + (field.setting and 1 or 0) > 1 then
+    check.fail("%s: give only one of value, const and setting", context)
+  end
+  if field.const then
+    field.const = row.is_text and rows.padded(field.const, row, context) or check.finite(field.const, context)
+  elseif field.value then
+    field.terms = sum_terms(field.value)
+    field.setting = #field.terms == 1 and field.value:match "^settings%.([%w_]+)$" or nil
+    field.refers = true
+    if row.is_text and not field.setting then check.fail("%s: a text is a const or a setting", context) end
+  else
+    field.setting = field.setting or field.name
+    field.terms = { { path = "settings." .. field.setting } }
+  end
+  field.gate = field.when and { rows.condition(field.when) }
+  field.choices = (field.enum or field.allowed) and choices_of(field)
+  if field.range then field.min, field.max = field.range[1], field.range[2] end
+  return field
+end
+
+local function packed_fields(row, context)
+  local given, fields, used = row.fields or {}, {}, 0
+  for _, bit in ipairs(check.sorted_keys(row.bits or {})) do
+    local fault = rows.name(row.bits[bit], context .. ": a fault")
+    given[#given + 1] = { name = fault, bit = bit, value = "fault." .. fault }
+  end
+  for i, options in ipairs(given) do
+    local field = check.options(options, FIELD, context, "name", "bit")
+    field.width, field.when = field.width or 1, field.when or row.when
+    for _, key in ipairs { "eeprom", "stored", "fixed" } do field[key] = field[key] or row[key] end
+    local mask = -1 >> (64 - field.width) << field.bit
+    if field.bit + field.width > row.width then check.fail("%s: %s lies outside the row", context, field.name) end
+    if used & mask ~= 0 then check.fail("%s: %s overlaps another field", context, field.name) end
+    used, fields[i] = used | mask, finish_field(field, row, context)
+  end
+  return fields
+end
+
+local function set_access(row, space, context)
+  row.access = row.access or (#space.read > 0 and "r" or "w")
+  row.readable, row.writable = row.access:find "r" ~= nil, row.access:find "w" ~= nil
+  if row.writable and #space.write == 0 then check.fail("%s: its space has no write function", context) end
+end
+
+local function set_size(row, space, context)
+  if space.of_bits and (row.type or row.fields or row.bits) then
+    check.fail("%s: a coil or discrete input is one bit, with no type or fields", context)
+  end
+  row.type = space.of_bits and "bit" or row.type or "u16"
+  row.is_text = row.type == "text"
+  if row.is_text ~= (row.words ~= nil) then check.fail("%s: 'words' goes with type \"text\"", context) end
+  local shape = TYPES[row.type] or TYPES.u16
+  row.words, row.signed, row.float = row.reserved or row.words or shape.words, shape.signed, shape.float
+  row.width = space.of_bits and 1 or math.min(64, 16 * row.words)
+  if row.addr + row.words > 0x10000 then check.fail("%s: it runs past address 0xFFFF", context) end
+end
+
+local function finish_row(options, space, context)
+  context = ("%s: %s %s (%s)"):format(context, space.name,
+    math.type(options.addr) == "integer" and ("0x%04X"):format(options.addr) or "row", options.name or "no name")
+  local row = check.options(options, ROW, context, "addr", options.reserved and "reserved" or "name")
+  set_access(row, space, context)
+  set_size(row, space, context)
+  row.low_word_first = (row.word_order or space.word_order) == "low_first"
+  row.low_byte_first = (row.byte_order or space.byte_order) == "low_first" and not space.of_bits
+  row.context, row.packed = context, (row.fields or row.bits) ~= nil
+  if row.reserved then
+    row.name, row.fields, row.is_text = row.name or "reserved", {}, false
+  elseif not row.packed then
+    row.fields = { finish_field(row, row, context) }
+  elseif row.is_text or row.float or row.value or row.const then
+    check.fail("%s: a row with fields is an integer with no value of its own", context)
+  else
+    row.fields = packed_fields(row, context)
+  end
+  return row
+end
+
+-- A copy in which each # stands for the number. A repeat within keeps its own.
+local function numbered(value, number)
+  if type(value) == "string" then return (value:gsub("#", number)) end
+  if type(value) ~= "table" or value.count then return value end
+  local copy = {}
+  for key, item in pairs(value) do copy[key] = numbered(item, number) end
+  return copy
+end
+
+local function as_block(options)
+  if options.rows then return options end
+  local row = with(options, {})
+  row.addr, row.count, row.stride = 0, nil, nil
+  local words = row.reserved or row.words or (TYPES[row.type] or TYPES.u16).words
+  return { addr = options.addr, count = options.count, stride = options.stride or words, rows = { row } }
+end
+
+local function add_rows(list, given, base, space, context)
+  for _, options in ipairs(given) do
+    if options.count or options.rows then
+      local block = check.options(as_block(options), BLOCK, context .. ": " .. space.name, "addr", "count", "stride")
+      for number = 1, block.count do
+        add_rows(list, numbered(block.rows, number), base + block.addr + (number - 1) * block.stride, space, context)
+      end
+    else
+      if base ~= 0 then
+        options = with(options, {})
+        options.addr = base + rows.address(options.addr, context .. ": addr")
+      end
+      list[#list + 1] = finish_row(options, space, context)
+    end
+  end
+end
+
+local function check_distinct(list, context)
+  local names = {}
+  local function claim(name, row)
+    if names[name] then check.fail("%s: the name %s is taken at 0x%04X", row.context, name, names[name]) end
+    names[name] = row.addr
+  end
+  for i, row in ipairs(list) do
+    local before = list[i - 1]
+    if before and before.addr + before.words > row.addr then
+      check.fail("%s: %s at 0x%04X overlaps %s at 0x%04X", context, row.name, row.addr, before.name, before.addr)
+    end
+    if not row.reserved then claim(row.name, row) end
+    for _, field in ipairs(row.packed and row.fields or {}) do
+      if not field.refers then claim(field.name, row) end
+    end
+  end
+end
+
+---@param space table its options, checked
+---@param context string
+---@return table[] rows in address order
+function rows.of_space(space, context)
+  local list = {}
+  add_rows(list, space.rows, 0, space, context)
+  table.sort(list, function(a, b) return a.addr < b.addr end)
+  check_distinct(list, context .. ": " .. space.name)
+  return list
+end
+
+return rows

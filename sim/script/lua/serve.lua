@@ -1,0 +1,49 @@
+-- The scenario behind `vplant serve`: one device on a site where something always moves.
+local check = require "vplant.check"
+local plant = require "vplant"
+local profiles = require "vplant.profiles"
+
+local function varying(mean_w)
+  return plant.noise { mean = mean_w, sigma = mean_w / 5, period = "15s" }
+end
+
+local function liven(site, device, kind)
+  if kind == "inverter" then
+    site.load.power_w = varying(device.rated_w / 6)
+  elseif kind == "ups" then
+    device.load = { power_w = varying(device.rated_w / 3), power_factor = 0.95 }
+  elseif kind == "bms" then
+    local swing_w = device.battery.capacity_wh / 4
+    device.charger.power_w = function(seconds) return swing_w * math.cos(2 * math.pi * seconds / 1200) end
+  end
+end
+
+---@param name string a profile
+---@param port string? with neither this nor a path, it serves both at their defaults
+---@param path string?
+return function(name, port, path)
+  local profile = profiles.load(name)
+  local site = plant.site {
+    name = "site",
+    grid = {
+      voltage_v = plant.noise { mean = 230, sigma = 1.2, period = "30s" },
+      frequency_hz = plant.noise { mean = 50, sigma = 0.015, period = "20s" },
+    },
+    weather = { cloud_pct = plant.noise { mean = 50, sigma = 20, period = "1m" } },
+    load = { power_w = varying(1500), power_factor = 0.95 },
+  }
+  local device = site:device(name, { name = profile.kind, rated_w = plant.args.rated_w })
+  liven(site, device, profile.kind)
+  for _, key in ipairs(check.sorted_keys(plant.args)) do
+    if key ~= "rated_w" then check.unknown("--set", "key", key, { "rated_w" }) end
+  end
+
+  local factory = profile.line
+  local units = { [factory.unit or 1] = device }
+  if port or not path then plant.tcp { name = "lan", port = port, units = units } end
+  if path or not port then
+    plant.serial {
+      name = "bus", path = path, units = units, baud = factory.baud, parity = factory.parity, stop_bits = factory.stop_bits,
+    }
+  end
+end

@@ -1,0 +1,11 @@
+/* modules.h: the Lua half of the API (sim/script/lua/), which the build puts into the binary. */
+#ifndef VP_MODULES_H
+#define VP_MODULES_H
+
+struct vp_module {
+    const char *name, *source;
+};
+
+/* Ends with a NULL name. */
+extern const struct vp_module vp_modules[];
+#endif

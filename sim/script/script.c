@@ -1,0 +1,157 @@
+#include "sim/base/memory.h"
+#include "sim/base/times.h"
+#include "sim/script/core.h"
+#include "sim/script/modules.h"
+
+#include <lualib.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char HOOKS[] = "vplant.hooks";
+
+/* Lua that does not return would hold up every link, and Ctrl-C too. */
+enum { PATIENCE_S = 10, INSTRUCTIONS_PER_LOOK = 1000000, HOOK_STACK = 16 };
+
+static void check_deadline(lua_State *L, lua_Debug *frame)
+{
+    struct vp_script *script = vp_script_of(L);
+    if (!script->engine->started)
+        return;
+    if (script->deadline_s == 0)
+        script->deadline_s = vp_monotonic_s() + PATIENCE_S;
+    if (vp_monotonic_s() < script->deadline_s)
+        return;
+    lua_getinfo(L, "Sl", frame);
+    luaL_error(L, "%s:%d: Lua ran for %d s without waiting; a loop needs a plant.wait",
+               frame->short_src, frame->currentline, PATIENCE_S);
+}
+
+lua_State *vp_hook_push(struct vp_script *script, const char *name)
+{
+    lua_State *L = script->lua;
+    luaL_checkstack(L, HOOK_STACK, name);
+    lua_getfield(L, LUA_REGISTRYINDEX, HOOKS);
+    lua_getfield(L, -1, "explain"); /* stays below the hook as its message handler */
+    lua_getfield(L, -2, name);
+    lua_remove(L, -3);
+    return L;
+}
+
+bool vp_hook_call(struct vp_script *script, int arguments, int results)
+{
+    lua_State *L = script->lua;
+    const int handler = lua_gettop(L) - arguments - 1;
+    if (script->depth++ == 0)
+        script->deadline_s = 0;
+    const bool succeeded = lua_pcall(L, arguments, results, handler) == LUA_OK;
+    script->depth--;
+    if (!succeeded) {
+        vp_engine_fail(script->engine, lua_tostring(L, -1));
+        lua_pop(L, 1);
+    }
+    lua_remove(L, handler);
+    return succeeded;
+}
+
+bool vp_script_call(struct vp_script *script, const char *hook, const char *const *texts,
+                    size_t count)
+{
+    if (script->engine->failed)
+        return false;
+    lua_State *L = vp_hook_push(script, hook);
+    for (size_t i = 0; i < count; i++)
+        lua_pushstring(L, texts[i]);
+    return vp_hook_call(script, (int)count, 0) && !script->engine->failed;
+}
+
+static void call_at(struct vp_script *script, const char *hook, int64_t elapsed_ms)
+{
+    lua_pushinteger(vp_hook_push(script, hook), elapsed_ms);
+    vp_hook_call(script, 1, 0);
+}
+
+static void drive(void *script, int64_t elapsed_ms)
+{
+    call_at(script, "drive", elapsed_ms);
+}
+
+static void wake(void *script, int64_t elapsed_ms)
+{
+    call_at(script, "wake", elapsed_ms);
+}
+
+static void release(void *script, const char *path)
+{
+    vp_script_call(script, "release", &path, 1);
+}
+
+/* A loader for package.preload. The "=" keeps these chunks apart from the user's files. */
+static int load_module(lua_State *L)
+{
+    const char *source = lua_touserdata(L, lua_upvalueindex(1));
+    const char *chunk_name = lua_pushfstring(L, "=%s", lua_tostring(L, 1));
+    if (luaL_loadbuffer(L, source, strlen(source), chunk_name) != LUA_OK)
+        return lua_error(L);
+    lua_call(L, 0, 1);
+    return 1;
+}
+
+static int open_core(lua_State *L)
+{
+    const luaL_Reg *const parts[] = {vp_core_basics,   vp_core_plant,    vp_core_values,
+                                     vp_core_maps,     vp_core_firmware, vp_core_links,
+                                     vp_core_reference};
+    lua_newtable(L);
+    for (size_t i = 0; i < VP_COUNT(parts); i++)
+        luaL_setfuncs(L, parts[i], 0);
+    return 1;
+}
+
+/* Takes the home folder. */
+static int open_modules(lua_State *L)
+{
+    luaL_openlibs(L);
+    luaL_requiref(L, "vplant.core", open_core, false);
+    vp_set_text(L, "home", lua_touserdata(L, 1));
+    vp_set_integer(L, "seed", (lua_Integer)vp_script_of(L)->seed);
+
+    luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+    for (const struct vp_module *module = vp_modules; module->name; module++) {
+        lua_pushlightuserdata(L, (void *)module->source);
+        lua_pushcclosure(L, load_module, 1);
+        lua_setfield(L, -2, module->name);
+    }
+    lua_getglobal(L, "require");
+    lua_pushstring(L, HOOKS);
+    lua_call(L, 1, 1);
+    lua_setfield(L, LUA_REGISTRYINDEX, HOOKS);
+    return 0;
+}
+
+struct vp_script *vp_script_new(struct vp_engine *engine, const char *home, uint64_t seed)
+{
+    struct vp_script *script = vp_alloc(1, sizeof *script);
+    lua_State *L = luaL_newstate();
+    *script = (struct vp_script){.lua = L, .engine = engine, .seed = seed};
+    if (!L) {
+        vp_engine_fail(engine, "out of memory");
+        return script;
+    }
+    *(struct vp_script **)lua_getextraspace(L) = script;
+    engine->scenario = (struct vp_scenario){script, drive, wake, release};
+    vp_firmware_bind(script);
+    lua_sethook(L, check_deadline, LUA_MASKCOUNT, INSTRUCTIONS_PER_LOOK);
+
+    lua_pushcfunction(L, open_modules);
+    lua_pushlightuserdata(L, (void *)home);
+    if (lua_pcall(L, 1, 0, 0) != LUA_OK)
+        vp_engine_fail(engine, lua_tostring(L, -1));
+    return script;
+}
+
+void vp_script_free(struct vp_script *script)
+{
+    if (script->lua)
+        lua_close(script->lua);
+    free(script);
+}
