@@ -10,13 +10,13 @@ PYTHON ?= /usr/bin/python3
 JOBS   := $(shell nproc 2>/dev/null || echo 2)
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libev-dev libmodbus-dev liblua5.4-dev \
-                  libmicrohttpd-dev libjansson-dev
+                  libmicrohttpd-dev libjansson-dev libmd-dev
 RUN_PACKAGES   := $(BUILD_PACKAGES) mbpoll
 TEST_PACKAGES  := $(RUN_PACKAGES) check python3-pytest python3-pytest-xdist python3-pymodbus \
                   python3-serial python3-serial-asyncio
 LINT_PACKAGES  := $(BUILD_PACKAGES) check clang-format clang-tidy lua-check flake8
 
-LIBRARIES := lua5.4 libmodbus libmicrohttpd jansson
+LIBRARIES := lua5.4 libmodbus libmicrohttpd jansson libmd
 SANITIZE  := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
              -fno-omit-frame-pointer
 WARNINGS  := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror

@@ -35,6 +35,9 @@ lua_State *vp_hook_push(struct vp_script *script, const char *name);
  * left and this returns false. */
 bool vp_hook_call(struct vp_script *script, int arguments, int results);
 
+/* Opens vplant.digest, which profiles may use. */
+int vp_open_digest(lua_State *L);
+
 void vp_firmware_bind(struct vp_script *script);
 
 void *vp_check_handle(lua_State *L, int index);

@@ -116,6 +116,8 @@ static int open_modules(lua_State *L)
     vp_set_integer(L, "seed", (lua_Integer)vp_script_of(L)->seed);
 
     luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+    lua_pushcfunction(L, vp_open_digest);
+    lua_setfield(L, -2, "vplant.digest");
     for (const struct vp_module *module = vp_modules; module->name; module++) {
         lua_pushlightuserdata(L, (void *)module->source);
         lua_pushcclosure(L, load_module, 1);
