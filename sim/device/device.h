@@ -65,6 +65,7 @@ struct vp_device {
     const char *name; /* the end of path */
     struct vp_line_settings line;
     bool silent, faults_changed;
+    bool swaps_floats; /* their words go in the opposite order to the map's */
 
     double *settings;
     char *texts;

@@ -116,6 +116,7 @@ static void free_row(struct vp_row *row)
         free(field->terms);
         free(field->constant_text);
         free(field->gate);
+        free(field->per);
         free(field->codes);
         free(field->name);
         free_domain(&field->domain);

@@ -52,6 +52,7 @@ struct vp_field {
     double constant;
     char *constant_text;
     struct vp_term *gate; /* it reads 0 unless this holds; may be NULL */
+    struct vp_term *per;  /* its value is divided by this; may be NULL */
     double *codes;        /* for a quantity with labels, the code of each; else NULL */
     char *name;
     struct vp_domain domain;
@@ -72,6 +73,7 @@ struct vp_space {
     size_t row_count;
     struct vp_addresses *extents; /* what may be read: sorted, and none touches another */
     size_t extent_count;
+    struct vp_addresses paired;          /* a read that starts here has an even start and count */
     unsigned max_read, max_write, block; /* 0: no such limit */
     uint8_t partial_write;               /* an exception, or VP_MERGE */
     bool aligned, has_on_read;

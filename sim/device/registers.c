@@ -75,6 +75,10 @@ int vp_registers_check_read(const struct vp_space *space, struct vp_addresses ad
             covered = end_of(space->extents[i]);
     if (covered < end_of(addresses))
         return unmapped(space, covered, err);
+    const bool paired =
+        addresses.first >= space->paired.first && addresses.first < end_of(space->paired);
+    if (paired && (addresses.first | addresses.count) & 1)
+        return vp_error_set(err, VP_ILLEGAL_ADDRESS, "the start and the count must be even");
     return space->aligned ? check_whole_values(space, addresses, VP_ILLEGAL_ADDRESS, err) : 0;
 }
 
@@ -110,6 +114,8 @@ static double field_value(const struct vp_device *device, const struct vp_field 
         const double value = vp_term_get(&field->terms[i], device);
         sum += field->terms[i].negated ? -value : value;
     }
+    if (field->per)
+        sum /= vp_term_get(field->per, device);
     return field->codes ? field->codes[(int)sum] : sum;
 }
 
@@ -121,6 +127,13 @@ static void encode_text(const struct vp_device *device, const struct vp_row *row
         memset(words, 0, row->words * sizeof *words);
     else
         vp_words_from_text(text, row->order, words, row->words);
+}
+
+static struct vp_order order_of(const struct vp_device *device, const struct vp_row *row)
+{
+    struct vp_order order = row->order;
+    order.low_word_first ^= device->swaps_floats && row->fields->codec.is_float;
+    return order;
 }
 
 static void encode_row(const struct vp_device *device, const struct vp_row *row, uint16_t *words)
@@ -135,7 +148,7 @@ static void encode_row(const struct vp_device *device, const struct vp_row *row,
         if (!gate_shut(device, field))
             raw |= vp_codec_encode(&field->codec, field_value(device, field)) << field->shift;
     }
-    vp_words_from_raw(raw, row->order, words, row->words);
+    vp_words_from_raw(raw, order_of(device, row), words, row->words);
 }
 
 void vp_registers_read(const struct vp_device *device, const struct vp_space *space,
@@ -158,10 +171,10 @@ void vp_registers_read(const struct vp_device *device, const struct vp_space *sp
     }
 }
 
-static int decode_numbers(const struct vp_row *row, const uint16_t *words,
-                          struct vp_pending *pending, struct vp_error *err)
+static int decode_numbers(const struct vp_device *device, const struct vp_row *row,
+                          const uint16_t *words, struct vp_pending *pending, struct vp_error *err)
 {
-    const uint64_t raw = vp_words_to_raw(words, row->words, row->order);
+    const uint64_t raw = vp_words_to_raw(words, row->words, order_of(device, row));
     for (size_t i = 0; i < row->field_count; i++) {
         const struct vp_field *field = &row->fields[i];
         if (!field->assignable)
@@ -206,7 +219,7 @@ int vp_registers_decode(const struct vp_device *device, const struct vp_space *s
         if (row->is_text)
             decode_text(row, whole, pending);
         else
-            exception = decode_numbers(row, whole, pending, err);
+            exception = decode_numbers(device, row, whole, pending, err);
     }
     return exception;
 }

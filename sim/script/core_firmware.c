@@ -41,14 +41,15 @@ static int wake_in(lua_State *L)
     return 0;
 }
 
-/* (...) -> list of names */
+/* (..., whether only the forced ones) -> list of names */
 static int active_faults(lua_State *L)
 {
     const struct vp_device *device = vp_check_handle(L, 1);
+    const unsigned flags = lua_toboolean(L, 2) ? VP_FAULT_FORCED : VP_FAULT_ACTIVE;
     lua_Integer count = 0;
     lua_newtable(L);
     for (size_t i = 0; i < device->map->fault_count; i++) {
-        if (device->faults[i] & VP_FAULT_ACTIVE) {
+        if (device->faults[i] & flags) {
             lua_pushstring(L, device->map->faults[i].name);
             lua_rawseti(L, -2, ++count);
         }
@@ -77,6 +78,7 @@ static int set_line(lua_State *L)
     line->takes_broadcast = vp_field_number(L, "broadcast", line->takes_broadcast) != 0;
     line->any_unit = vp_field_number(L, "any_unit", line->any_unit) != 0;
     device->silent = vp_field_number(L, "silent", device->silent) != 0;
+    device->swaps_floats = vp_field_number(L, "swap_floats", device->swaps_floats) != 0;
     return 0;
 }
 

@@ -125,6 +125,13 @@ static int read_gate(struct build *build, void *into)
     return read_term(build, field->gate);
 }
 
+static int read_divisor(struct build *build, void *into)
+{
+    struct vp_field *field = into;
+    field->per = vp_alloc(1, sizeof *field->per);
+    return read_term(build, field->per);
+}
+
 /* Gives each label of a quantity the code that the field's enum has for it. */
 static int find_codes(struct build *build, struct vp_field *field, const char *const *labels)
 {
@@ -146,7 +153,7 @@ static int find_codes(struct build *build, struct vp_field *field, const char *c
  */
 static int bind_terms(struct build *build, struct vp_field *field)
 {
-    const bool alone = field->term_count == 1 && !field->terms[0].negated;
+    const bool alone = field->term_count == 1 && !field->terms[0].negated && !field->per;
     for (size_t i = 0; i < field->term_count; i++) {
         const struct vp_quantity *quantity = field->terms[i].path.quantity;
         if (!quantity)
@@ -182,6 +189,8 @@ static int read_field(struct build *build, void *into)
     int rc = read_list(build, "terms", read_field_term, field);
     if (rc == 0)
         rc = read_list(build, "gate", read_gate, field);
+    if (rc == 0)
+        rc = read_list(build, "divisor", read_divisor, field);
     return rc < 0 ? rc : bind_terms(build, field);
 }
 
@@ -243,6 +252,8 @@ static int read_space(struct build *build, void *into)
                           .max_write = (unsigned)vp_field_number(L, "max_write", 0),
                           .block = (unsigned)vp_field_number(L, "block", 0),
                           .partial_write = (uint8_t)vp_field_number(L, "partial_write", VP_MERGE),
+                          .paired = {(unsigned)vp_field_number(L, "paired_first", 0),
+                                     (unsigned)vp_field_number(L, "paired_count", 0)},
                           .aligned = vp_field_flag(L, "aligned")};
     read_list(build, "read", read_function, map);
     read_list(build, "write", read_function, map);

@@ -24,7 +24,7 @@ local function unit_of(field, setting)
 end
 
 local function add_content(entry, row, field, setting)
-  for _, key in ipairs { "scale", "offset", "value", "when", "range", "allowed", "enum", "help" } do
+  for _, key in ipairs { "scale", "offset", "value", "per", "when", "range", "allowed", "enum", "help" } do
     entry[key] = field[key]
   end
   entry.name, entry.unit, entry.fault = field.name, unit_of(field, setting), (field.value or ""):match "^fault%.([%w_]+)$"

@@ -65,15 +65,19 @@ function Firmware:has_fault(name)
   return nodes.get(nodes.owner(self, "has_fault"), "fault." .. tostring(name))
 end
 
+local which_faults = check.one_of { "forced" }
+
+---@param which "forced"? only those that the scenario forces
 ---@return string[]
-function Firmware:faults()
-  return core.active_faults(handle(self, "faults"))
+function Firmware:faults(which)
+  return core.active_faults(handle(self, "faults"), which and which_faults(which, "faults"))
 end
 
+---@param which "forced"?
 ---@return table<string, true>
-function Firmware:effects()
+function Firmware:effects(which)
   local effect_of, effects = nodes.owner(self, "effects").compiled.effect_of, {}
-  for _, name in ipairs(self:faults()) do
+  for _, name in ipairs(self:faults(which)) do
     if effect_of[name] then effects[effect_of[name]] = true end
   end
   return effects

@@ -11,7 +11,7 @@ local SPACE = {
   name = rows.name, rows = tables, spans = check.list_of(rows.range),
   read = check.list_of(check.one_of { 0x01, 0x02, 0x03, 0x04 }),
   write = check.list_of(check.one_of { 0x05, 0x06, 0x0F, 0x10, 0x16, 0x17 }),
-  word_order = rows.order, byte_order = rows.order, aligned = check.flag,
+  word_order = rows.order, byte_order = rows.order, aligned = check.flag, paired = rows.range,
   max_read = check.integer(1, 2000), max_write = check.integer(1, 1968), block = check.integer(1, 0x10000),
   partial_write = function(value, context) return value == "merge" and value or check.integer(1, 255)(value, context) end,
 }
@@ -62,6 +62,10 @@ local function spaces_of(given, context)
     claim_functions(space, owners, context)
     space.rows = rows.of_space(space, context)
     space.extents = extents_of(space, context .. ": spans")
+    if space.paired then
+      space.paired_first = rows.address(space.paired[1], context .. ": paired")
+      space.paired_count = rows.address(space.paired[2], context .. ": paired") + 1 - space.paired_first
+    end
     spaces[i] = space
   end
   return spaces

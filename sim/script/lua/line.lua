@@ -34,6 +34,7 @@ end
 local OVERRIDES = {
   unit = or_the_links(check.integer(1, 255)), baud = or_the_links(line.baud), stop_bits = or_the_links(line.stop_bits),
   parity = or_the_links(line.parity, line.parity_code), any_unit = as_number, silent = as_number,
+  broadcast = as_number, swap_floats = as_number,
 }
 
 ---@param device lightuserdata

@@ -33,7 +33,8 @@ local function register_row(it)
   return setmetatable({
     address = ("0x%04X"):format(it.addr), decimal = it.addr, type = type_of(it), values = values_of(it),
     bits = it.bit and (it.width == 1 and it.bit or ("%d..%d"):format(it.bit, it.bit + it.width - 1)),
-    source = source and sheets.cell(source) .. (it.when and " when " .. it.when or "") or nil,
+    source = source and sheets.cell(source) .. (it.per and " per " .. it.per or "")
+      .. (it.when and " when " .. it.when or "") or nil,
     eeprom = it.eeprom and "yes",
   }, { __index = it })
 end

@@ -48,7 +48,7 @@ end
 
 local CONTENT = {
   name = rows.name, scale = scale, offset = check.finite, unit = check.text, help = check.text, wrap = check.flag,
-  value = check.text, const = check.type "number|string", setting = rows.name, when = check.text,
+  value = check.text, const = check.type "number|string", setting = rows.name, when = check.text, per = check.text,
   default = check.type "number|string", range = rows.range, allowed = numbers, enum = enum,
   eeprom = check.flag, stored = check.flag, fixed = check.flag,
 }
@@ -116,6 +116,7 @@ local function finish_field(field, row, context)
     field.terms = { { path = "settings." .. field.setting } }
   end
   field.gate = field.when and { rows.condition(field.when) }
+  field.divisor = field.per and { { path = field.per } }
   field.choices = (field.enum or field.allowed) and choices_of(field)
   if field.range then field.min, field.max = field.range[1], field.range[2] end
   return field
