@@ -49,9 +49,10 @@ end
 ---@param path string
 ---@return any
 function nodes.get(owner, path)
+  if path == "settings" then return nodes.new(owner, "settings.") end
   local value, reason = core.get(owner.site, owner.device, path, owner.author)
   if value ~= nil then return value end
-  if reason and path ~= "settings" then nodes.inspect(owner, path) end
+  if reason then nodes.inspect(owner, path) end
   return nodes.new(owner, path .. ".")
 end
 
