@@ -115,6 +115,7 @@ function links.serial(options)
   local config = check.options(options, SERIAL, "plant.serial", "units")
   config.name, config.serial, config.pace = config.name or default_name "bus", true, config.pace ~= false
   config.baud, config.parity, config.stop_bits = config.baud or 9600, config.parity or "none", config.stop_bits or 1
+  config.mode = config.mode or mode "0660"
   if config.path then
     if config.path:find "^[^/]" and links.folder ~= "." then config.path = links.folder .. "/" .. config.path end
     claim("the path " .. config.path, "link " .. config.name)
