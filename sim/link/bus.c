@@ -35,14 +35,6 @@ static bool only_writes(uint8_t function)
            function == VP_MASK_WRITE_REGISTER;
 }
 
-static bool is_listed_earlier(const struct vp_link_unit *units, size_t index)
-{
-    for (size_t i = 0; i < index; i++)
-        if (units[i].device == units[index].device)
-            return true;
-    return false;
-}
-
 static void broadcast(struct vp_link *link, struct vp_port_settings client,
                       const struct vp_frame *request)
 {
@@ -54,7 +46,7 @@ static void broadcast(struct vp_link *link, struct vp_port_settings client,
     bool taken = false;
     for (size_t i = 0; i < link->config.unit_count; i++) {
         struct vp_device *device = link->config.units[i].device;
-        if (!vp_device_line(device)->takes_broadcast || is_listed_earlier(link->config.units, i))
+        if (!vp_device_line(device)->takes_broadcast)
             continue;
         taken = true;
         struct vp_reply unsent;

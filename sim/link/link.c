@@ -12,17 +12,6 @@ static const struct vp_transport *transport_of(const struct vp_link_config *conf
     return config->kind == VP_LINK_TCP ? &vp_tcp_transport : &vp_serial_transport;
 }
 
-static int check_units(const struct vp_link_config *config, struct vp_error *err)
-{
-    for (size_t i = 1; i < config->unit_count; i++) {
-        const unsigned id = config->units[i].id, previous = config->units[i - 1].id;
-        if (id <= previous)
-            return vp_error_set(err, -EINVAL, "unit %u is listed %s", id,
-                                id == previous ? "twice" : "out of order");
-    }
-    return 0;
-}
-
 static char *copy_text(const char *text)
 {
     return text ? vp_strdup(text) : NULL;
@@ -30,7 +19,7 @@ static char *copy_text(const char *text)
 
 struct vp_link *vp_link_new(const struct vp_link_config *config, struct vp_error *err)
 {
-    if (check_units(config, err) < 0 || transport_of(config)->check(config, err) < 0) {
+    if (transport_of(config)->check(config, err) < 0) {
         vp_error_prefix(err, -EINVAL, "link %s", config->name);
         return NULL;
     }

@@ -2,23 +2,22 @@
 
 #include "sim/base/hash.h"
 #include "sim/base/log.h"
+#include "sim/base/times.h"
 #include "sim/link/transport.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <time.h>
 
 static void start_minute_if_due(struct vp_link *link)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    if (now.tv_sec < link->notes.minute_ends_s)
+    const double now_s = vp_monotonic_s();
+    if (now_s < link->notes.minute_ends_s)
         return;
     if (link->notes.left_out)
         vp_log("%s: %" PRIu64 " repeated or excess messages were left out", link->config.name,
                link->notes.left_out);
-    link->notes = (struct vp_notes){.minute_ends_s = now.tv_sec + 60};
+    link->notes = (struct vp_notes){.minute_ends_s = now_s + 60};
 }
 
 /* Returns whether the message may be logged, and remembers it if so. */

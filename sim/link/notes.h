@@ -12,7 +12,7 @@ enum { VP_NOTES_PER_MINUTE = 60 };
 struct vp_link;
 
 struct vp_notes {
-    int64_t minute_ends_s;
+    double minute_ends_s;
     uint64_t left_out;
     uint32_t logged[VP_NOTES_PER_MINUTE]; /* hashes of this minute's messages */
     uint32_t logged_count;

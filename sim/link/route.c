@@ -25,21 +25,12 @@ struct vp_device *vp_route_exact(const struct vp_link_config *config, uint8_t id
     return NULL;
 }
 
-/* One device may be listed under several ids. */
-static bool has_one_device(const struct vp_link_config *config)
-{
-    for (size_t i = 1; i < config->unit_count; i++)
-        if (config->units[i].device != config->units[0].device)
-            return false;
-    return config->unit_count > 0;
-}
-
 struct vp_device *vp_route_tcp(const struct vp_link_config *config, uint8_t id)
 {
     struct vp_device *device = vp_route_exact(config, id);
     if (device)
         return device;
-    if ((id == 0 || id == UINT8_MAX) && has_one_device(config))
+    if ((id == 0 || id == UINT8_MAX) && config->unit_count == 1)
         return config->units[0].device;
     for (size_t i = 0; i < config->unit_count; i++)
         if (vp_device_line(config->units[i].device)->any_unit)

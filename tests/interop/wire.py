@@ -1,10 +1,12 @@
-"""Masters for tests: raw bytes on a serial line or a socket, mbpoll, and libmodbus."""
+"""Masters for tests (raw bytes, mbpoll and libmodbus), and ways to see what they did to a plant."""
 import contextlib
 import ctypes
 import ctypes.util
 import os
+import pathlib
 import re
 import select
+import signal
 import struct
 import subprocess
 import time
@@ -12,7 +14,7 @@ import time
 import serial
 from pymodbus.utilities import computeCRC
 
-from harness import PATIENCE_S, Refused
+from harness import PATIENCE_S, Refused, wait_for
 
 
 def rtu(unit, pdu):
@@ -145,3 +147,43 @@ class Libmodbus:
         """Function 17 (hex)."""
         return self._read("write_and_read_registers", ctypes.c_uint16, count, write_address,
                           len(words), (ctypes.c_uint16 * len(words))(*words), read_address)
+
+
+def _status(plant):
+    """The fields of /proc/PID/stat from the third on."""
+    return pathlib.Path(f"/proc/{plant.process.pid}/stat").read_text().rpartition(")")[2].split()
+
+
+def cpu_share(plant):
+    """The share of a core that the plant takes over 0.3 s."""
+    def used_s():
+        return sum(map(int, _status(plant)[11:13])) / os.sysconf("SC_CLK_TCK")
+
+    before = used_s()
+    time.sleep(0.3)
+    return (used_s() - before) / 0.3
+
+
+def descriptors(plant):
+    """What each of the plant's open descriptors leads to."""
+    targets = {}
+    for entry in pathlib.Path(f"/proc/{plant.process.pid}/fd").iterdir():
+        with contextlib.suppress(FileNotFoundError):
+            targets[int(entry.name)] = os.readlink(entry)
+    return targets
+
+
+@contextlib.contextmanager
+def frozen(plant):
+    """Stops the idle process, so that it finds everything that happens meanwhile at once."""
+    wait_for(lambda: _status(plant)[0] == "S", "the plant to be idle")
+    plant.process.send_signal(signal.SIGSTOP)
+    try:
+        wait_for(lambda: _status(plant)[0] == "T", "the plant to stop")
+        yield
+    finally:
+        plant.process.send_signal(signal.SIGCONT)
+
+
+def wait_for_log(plant, message):
+    wait_for(lambda: message in plant.log(), f"the log to say {message!r}")
