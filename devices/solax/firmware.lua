@@ -1,0 +1,91 @@
+-- The hooks of a SolaX Hybrid G4. `update` builds one intent, which each part of the firmware narrows in turn.
+local access = require "solax.access"
+local battery = require "solax.battery"
+local commands = require "solax.commands"
+local dry_contact = require "solax.dry_contact"
+local factory = require "solax.factory"
+local grid = require "solax.grid"
+local limits = require "solax.limits"
+local modes = require "solax.modes"
+local port = require "solax.port"
+local power = require "solax.power"
+local protection = require "solax.protection"
+local remote = require "solax.remote"
+local rtc = require "solax.rtc"
+local self_test = require "solax.self_test"
+local sleep = require "solax.sleep"
+local status = require "solax.status"
+local upgrade = require "solax.upgrade"
+
+local WRITE_MULTIPLE = 0x10
+
+local function check(device, write)
+  local verdict, reason = access.check(device, write)
+  if verdict then return verdict, reason end
+  if write.fn == WRITE_MULTIPLE then
+    if upgrade.covers(write) then return upgrade.check(device, write) end
+    if remote.covers(write) then return remote.check(device, write) end
+  end
+  verdict, reason = sleep.check(device, write)
+  if verdict then return verdict, reason end
+  for _, part in ipairs { rtc, self_test, battery } do
+    verdict, reason = part.check(device, write)
+    if verdict then return verdict, reason end
+  end
+end
+
+local function written(device, write)
+  if upgrade.covers(write) then return upgrade.written(device, write) end
+  if remote.covers(write) then
+    remote.written(device, write)
+    if write.fn then return end -- only a scenario can set other settings in the same write
+  end
+  for _, part in ipairs { access, rtc, port, sleep, self_test, commands } do part.written(device, write) end
+  grid.configure(device)
+end
+
+---What keeps the converter stopped, as a run mode.
+local function halt(model, device, effects)
+  local updating = upgrade.run(device)
+  local off = power.is_off(model, device)
+  local testing = self_test.run(model, device, effects)
+  if updating then return "update" end
+  if effects.permanent then return "permanent_fault" end
+  if effects.stop then return "fault" end
+  if off then return "waiting" end
+  return testing and "self_test" or nil
+end
+
+local function update(model, device)
+  protection.watch(model, device)
+  local effects = device:effects()
+  local halted = halt(model, device, effects)
+
+  local intent = limits.intent(device)
+  grid.set_reactive(device, intent)
+  local controlled = remote.run(device, intent)
+  if not controlled then modes.run(device, intent) end
+  battery.narrow(device, intent, effects)
+  limits.narrow(device, intent, effects)
+  local resting = sleep.run(device, intent, controlled, halted or effects.leave_grid)
+  intent.running = not halted
+  device:intend(intent)
+
+  grid.follow(model, device, effects, halted)
+  dry_contact.run(device)
+  access.run(device, controlled)
+  status.show(device, effects, halted or resting, controlled)
+end
+
+---@param model SolaxModel
+---@return table hooks
+return function(model)
+  return {
+    start = function(device) factory.commission(model, device) end,
+    attached = port.attached,
+    check = check,
+    written = written,
+    update = function(device) update(model, device) end,
+    fault = protection.record,
+  }
+end

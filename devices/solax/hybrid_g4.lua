@@ -1,0 +1,41 @@
+-- Makes the profile of a SolaX Hybrid G4 from what sets its model apart.
+local faults = require "solax.faults"
+local firmware = require "solax.firmware"
+local hardware = require "solax.hardware"
+local quirks = require "solax.quirks"
+local registers = require "solax.registers"
+
+---@class SolaxModel
+---@field title string
+---@field phases 1|3
+---@field ratings_w integer[]
+---@field default_rated_w integer
+---@field power_step_w integer the worth of one count in most power settings
+---@field battery_v number[] the lowest and the highest battery voltage
+---@field pv_v number a usual string voltage
+---@field pv_max_v number
+---@field serial fun(rated_w: integer, fit: boolean): string
+
+---@param model SolaxModel
+---@return table profile
+return function(model)
+  return {
+    title = model.title,
+    kind = "inverter",
+    ratings_w = model.ratings_w,
+    line = { unit = 1, baud = 19200 },
+    circuits = { { name = "dry_contact", on = "site" } },
+    options = {
+      serial = { type = "string", help = "14 characters, by which clients tell the model. Default: one that fits" },
+      style = { default = "hybrid", values = { "hybrid", "fit" }, help = "A Fit is AC-coupled and has no PV inputs" },
+      tou = { type = "table", help = "The slots of TOU mode, which a real unit gets from the vendor's app" },
+    },
+    quirks = quirks(model),
+    defaults = function(options) return hardware.defaults(model, options) end,
+    variant = function(options) return { rated_w = options.rated_w or model.default_rated_w } end,
+    spaces = function(variant) return registers(model, variant) end,
+    faults = faults.list(model),
+    state = { meter_reads = 0, battery_awake = 0 },
+    firmware = firmware(model),
+  }
+end
