@@ -61,6 +61,15 @@ static void restart(void *part, int index, double value)
     demand->minute_s = demand->elapsed_min = 0;
 }
 
+/* The minutes of one period say nothing of another's, and a period of 0 keeps none. */
+static void set_period(void *part, int index, double period_min)
+{
+    struct vp_demand *demand = part;
+    if (period_min != demand->period_min)
+        restart(part, index, 0);
+    demand->period_min = period_min;
+}
+
 #define FIELD(member) .offset = offsetof(struct vp_demand, member)
 
 /* clang-format off */
@@ -78,8 +87,8 @@ static const struct vp_part_type phase_type = {"demand phase", "One phase's dema
                                                .quantities = phase_quantities};
 
 static const struct vp_quantity quantities[] = {
-    {"period_min", "The window; 0 follows the present value", FIELD(period_min),
-     VP_CONTROL(0, VP_DEMAND_MINUTES), VP_INTEGER},
+    {"period_min", "The window; 0 follows the present value. A change restarts it",
+     FIELD(period_min), VP_CONTROL(0, VP_DEMAND_MINUTES), VP_INTEGER, .set = set_period},
     {"elapsed_min", "Of the first period. Setting 0 restarts the window", FIELD(elapsed_min),
      VP_CONTROL(0, 0), .set = restart},
     MEAN_AND_PEAK("power_w", "Import less export", VP_DEMAND_NET),

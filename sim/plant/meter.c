@@ -27,7 +27,7 @@ static void init(struct vp_equipment *equipment)
     struct vp_meter *meter = (struct vp_meter *)equipment;
     meter->source = &equipment->site->grid.port;
     meter->source_sign = 1;
-    meter->phase_count = VP_PHASES;
+    meter->phase_count = equipment->site->grid.phase_count;
     meter->phase = 1;
     meter->demand.period_min = 15;
 }
@@ -91,11 +91,29 @@ static void step_meter(struct vp_equipment *equipment, const struct vp_step *ste
     integrate(meter, step);
 }
 
+static double leading(double power_w, double reactive_var, double apparent_va)
+{
+    if (apparent_va <= 0)
+        return 1;
+    return (reactive_var > 0 ? -fabs(power_w) : fabs(power_w)) / apparent_va;
+}
+
+static double phase_leading_factor(const void *part, int phase)
+{
+    const struct vp_port *port = part;
+    return leading(port->power_w[phase], port->reactive_var[phase],
+                   vp_phase_apparent_va(port, phase));
+}
+
+VP_DERIVE(leading_factor, struct vp_port,
+          leading(vp_sum(it->power_w), vp_sum(it->reactive_var), vp_port_apparent_va(it, 0)))
+
 /* The readings are quantities of the meter's ac port, so these offsets count from there. */
 #define READING(member)                                                                            \
     .offset = offsetof(struct vp_meter, member) - offsetof(struct vp_meter, base.ac)
 
 static const struct vp_quantity phase_quantities[] = {
+    {"leading_factor", "Power factor, negative when inductive", .get = phase_leading_factor},
     {"imported_wh", "Energy", READING(by_phase.imported_wh), VP_COUNTER},
     {"exported_wh", "Energy", READING(by_phase.exported_wh), VP_COUNTER},
     {"imported_varh", "Reactive energy", READING(by_phase.imported_varh), VP_COUNTER},
@@ -107,6 +125,7 @@ static const struct vp_part_type phase_type = {"reading phase", "One phase of a 
                                                &vp_phase_type, .quantities = phase_quantities};
 
 static const struct vp_quantity reading_quantities[] = {
+    {"leading_factor", "Power factor, negative when inductive", .get = leading_factor},
     {"imported_wh", "Net of all phases", READING(base.ac.forward_wh), VP_TOTAL},
     {"imported_today_wh", "Since midnight", READING(base.ac.forward_wh), VP_TODAY},
     {"exported_wh", "Net of all phases", READING(base.ac.reverse_wh), VP_TOTAL},
@@ -127,7 +146,7 @@ static const struct vp_part_type reading_type = {
 #define FIELD(member) .offset = offsetof(struct vp_meter, member)
 
 static const struct vp_quantity quantities[] = {
-    {"phases", "How many it measures: 1 or 3", FIELD(phase_count), VP_INPUT(1, 3), VP_INTEGER},
+    {"phases", "1 or 3. Default: as the grid", FIELD(phase_count), VP_INPUT(1, 3), VP_INTEGER},
     {"phase", "Which, if it measures one", FIELD(phase), VP_OPTION(1, 3), VP_INTEGER},
     {"reversed", "Fitted the wrong way round", FIELD(reversed), VP_SWITCH(INPUT)},
     {"no_voltage", "Every phase is dead", FIELD(base.conditions), VP_CONDITION(NO_VOLTAGE)},

@@ -3,8 +3,8 @@ from harness import refusal
 
 PLANT = """
     local acme = { kind = "meter",
-      spaces = { { name = "holding", read = { 3 }, write = { 6, 16 }, spans = { { 0, 15 } }, paired = { 0, 7 },
-        rows = {
+      spaces = { { name = "holding", read = { 3 }, write = { 6, 16 }, spans = { { 0, 15 } },
+        paired = { 0, 7 }, rows = {
           { addr = 0, name = "power", type = "f32", value = "reading.power_w", per = "settings.ratio" },
           { addr = 2, name = "ratio", type = "f32", access = "rw", default = 1 },
           { addr = 8, name = "whole", type = "u32", const = 0x10002 },

@@ -1,0 +1,91 @@
+-- What all Eastron meters do on the wire: diagnostics, the read of one register, and line settings that
+-- wait for a restart. A model's map has the settings `unit_address`, `baud` and `framing`, and the state below.
+local protocol = {}
+
+local ILLEGAL_FUNCTION, ILLEGAL_VALUE, STORE_FAILED = 1, 3, 5
+
+local FRAMINGS = {
+  ["8n1"] = { parity = "none", stop_bits = 1 },
+  ["8e1"] = { parity = "even", stop_bits = 1 },
+  ["8o1"] = { parity = "odd", stop_bits = 1 },
+  ["8n2"] = { parity = "none", stop_bits = 2 },
+}
+
+protocol.faults = {
+  { name = "power_loss", help = "The meter is silent, and restarts when this ends" },
+  { name = "storage_failure", help = "A write of a setting gets exception 05" },
+}
+
+protocol.functions = {
+  [0x08] = function(_, data)
+    if #data >= 2 and data:sub(1, 2) ~= "\0\0" then return ILLEGAL_FUNCTION, "only sub-function 0 exists" end
+    if #data ~= 4 then return ILLEGAL_VALUE, "the echo takes exactly two data bytes" end
+    return { pdu = "\x08" .. data }
+  end,
+}
+
+---Answers a read of a single register with the instrument's type, wherever it points.
+---@param request { fn: integer, count: integer }
+---@param meter_code integer
+---@return table? verdict
+---@return string? reason
+function protocol.refused(request, meter_code)
+  if request.count == 1 and (request.fn == 0x03 or request.fn == 0x04) then
+    return { words = { meter_code } }, "a count of 1 reads the instrument type, not the register"
+  end
+end
+
+---@param device Firmware
+---@return integer? verdict
+---@return string? reason
+function protocol.check_storage(device)
+  if device:has_fault("storage_failure") then return STORE_FAILED, "the setting could not be stored" end
+end
+
+---Shows a link's address and format in the settings, unless a new value is waiting there.
+---@param device Firmware
+---@param link { kind: string, unit: integer, baud: integer?, parity: string?, stop_bits: integer? }
+---@param baud_codes table<string, integer> the model's rates
+function protocol.attached(device, link, baud_codes)
+  local settings = device.settings
+  if settings.restart_pending == 1 then return end
+  if link.unit >= 1 and link.unit <= 247 then settings.unit_address = link.unit end
+  if link.kind ~= "serial" then return end
+  local baud = ("%d"):format(link.baud)
+  if baud_codes[baud] then settings.baud = baud end
+  for name, framing in pairs(FRAMINGS) do
+    if framing.parity == link.parity and framing.stop_bits == link.stop_bits then settings.framing = name end
+  end
+end
+
+---Keeps the line settings of a write for the next restart.
+---@param device Firmware
+---@param values table<string, any>
+function protocol.written(device, values)
+  if not (values.unit_address or values.baud or values.framing) then return end
+  local line = device.memory.next_line or {}
+  line.unit = values.unit_address or line.unit
+  line.baud = tonumber(values.baud) or line.baud
+  for key, value in pairs(FRAMINGS[values.framing] or {}) do line[key] = value end
+  device.memory.next_line = line
+  device.settings.restart_pending = 1
+end
+
+---The meter is powered from the lines that it measures, so it restarts when their voltage returns.
+---@param device Firmware
+---@return boolean restarted
+function protocol.follow_supply(device)
+  local settings = device.settings
+  local cut = device:has_fault("power_loss")
+  local unpowered = cut or device.no_voltage
+  local restarted = settings.unpowered == 1 and not unpowered
+  settings.unpowered = unpowered and 1 or 0
+  device:set_line{ silent = cut or (unpowered and device.quirks.silent_in_outage) }
+  if restarted and settings.restart_pending == 1 then
+    device:set_line(device.memory.next_line)
+    device.memory.next_line, settings.restart_pending = nil, 0
+  end
+  return restarted
+end
+
+return protocol
