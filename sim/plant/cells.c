@@ -35,13 +35,20 @@ static double cell_voltage_v(const void *part, int cell)
     return battery->cell_min_v + (battery->cell_max_v - battery->cell_min_v) * place(cell, count);
 }
 
+/* Each module shares its cells evenly among its sensors. */
+static int sensor_of(const struct vp_battery *battery, int cell)
+{
+    const int size = (int)battery->cells_per_module, sensors = groups(size, CELLS_PER_SENSOR);
+    return cell / size * sensors + cell % size * sensors / size;
+}
+
 static double cell_temp_c(const void *part, int cell)
 {
     const struct vp_battery *battery = part;
     const int count = cell_count(battery);
     if (cell >= count)
         return 0;
-    const double warmth = place(cell / CELLS_PER_SENSOR, groups(count, CELLS_PER_SENSOR));
+    const double warmth = place(sensor_of(battery, cell), sensor_of(battery, count - 1) + 1);
     return battery->temp_c + battery->half_spread_k * (2 * warmth - 1);
 }
 
@@ -206,7 +213,7 @@ const struct vp_part_type vp_extremes_type = {
 
 static const struct vp_quantity cell_quantities[] = {
     {"voltage_v", "At its terminals", .get = cell_voltage_v},
-    {"temp_c", "Eight cells share a sensor", .get = cell_temp_c},
+    {"temp_c", "Up to eight cells of a module share a sensor", .get = cell_temp_c},
     {0},
 };
 

@@ -1,0 +1,57 @@
+-- Pylontech's high-voltage families, and the battery that a stack of their modules makes.
+local families = {}
+
+local MAX_CELLS, MAX_PILES = 450, 32
+
+---@class Family
+---@field device_name string
+---@field module string
+---@field cells integer in a module
+---@field module_wh number
+---@field current_a number in either direction
+---@field modules integer in a usual pile
+
+---@type table<string, Family>
+families.by_name = {
+  force_h1 = { device_name = "ForceHB_H1", module = "FH48074", cells = 15, module_wh = 3552, current_a = 37,
+    modules = 4 },
+  force_h2 = { device_name = "ForceHB_H2", module = "FH9637M", cells = 30, module_wh = 3552, current_a = 18.5,
+    modules = 3 },
+  force_h3 = { device_name = "ForceHB_H3", module = "FH10050", cells = 32, module_wh = 5120, current_a = 50,
+    modules = 3 },
+  powercube_m2 = { device_name = "PowerCube", module = "HM3A180", cells = 12, module_wh = 5683.2, current_a = 148,
+    modules = 19 },
+}
+
+---How many piles the device's options ask for. `battery` is a table of options or another device's battery.
+---@param options table
+---@return integer
+function families.piles(options)
+  local piles = options.battery and options.battery.piles or 1
+  if math.type(piles) == nil or piles % 1 ~= 0 or piles < 1 or piles > MAX_PILES then
+    error(("battery.piles must be a whole number from 1 to %d"):format(MAX_PILES), 0)
+  end
+  return math.floor(piles)
+end
+
+---The options of the battery behind a BMS that stands alone.
+---@param options table
+---@return table
+function families.battery(options)
+  local family = families.by_name[options.family]
+  if options.battery == false then error("a BMS needs a battery", 0) end
+  local modules, piles = options.modules or family.modules, families.piles(options)
+  if modules % 1 ~= 0 or modules * family.cells > MAX_CELLS then
+    error(("modules must be a whole number from 1 to %d for this family"):format(MAX_CELLS // family.cells), 0)
+  end
+  return {
+    cells = modules * family.cells,
+    cells_per_module = family.cells,
+    capacity_wh = piles * modules * family.module_wh,
+    max_charge_a = piles * family.current_a,
+    max_discharge_a = piles * family.current_a,
+    limits = { discharge_v = 2.9 },
+  }
+end
+
+return families
