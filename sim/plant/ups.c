@@ -8,8 +8,8 @@
 static const double RECTIFIER_EFFICIENCY = 0.985, RECTIFIER_HARMONICS_PCT = 3;
 /* Absorption ends at this rate, in capacities an hour, or after this long. */
 static const double TAIL_RATE = 0.04, ABSORPTION_S = 7200;
-/* No inverter carries more than this share of its rating, even for a moment. */
-static const double SHORT_CIRCUIT = 3;
+/* With this charge, a battery that ran down may help a weak mains again. */
+static const double RECOVERED_PCT = 20;
 
 static void init(struct vp_equipment *equipment)
 {
@@ -55,7 +55,31 @@ static double rectifier_room_w(const struct vp_ups *ups)
         ups->base.conditions & VP_MAINS_TROUBLES)
         return 0;
     const double strength = vp_port_voltage_v(&ups->input, 0) / ups->base.site->grid.nominal_v;
-    return ups->converter.rated_w * ups->input_limit_pct * 0.01 * strength * RECTIFIER_EFFICIENCY;
+    const double rating_w = ups->converter.rated_w * ups->input_limit_pct * 0.01 * strength;
+    return vp_min(rating_w, ups->intent.input_limit_w) * RECTIFIER_EFFICIENCY;
+}
+
+double vp_ups_inverter_dc_w(const struct vp_ups *ups, double load_w)
+{
+    return vp_max(vp_converter_dc_w(&ups->converter, load_w), ups->converter.idle_w);
+}
+
+static double battery_room_w(const struct vp_ups *ups, const struct vp_step *step)
+{
+    const struct vp_battery *battery = ups->base.battery;
+    if (!ups->intent.discharge || ups->base.conditions & VP_UPS_BATTERY_SPENT)
+        return 0;
+    return vp_battery_discharge_room_w(battery, battery->discharge_limit_a, 0, step);
+}
+
+/* Why the DC bus could not feed the inverter: a load beyond every level, or a battery run down. */
+static uint32_t collapse(const struct vp_ups *ups, double load_w)
+{
+    const double top_pct = ups->inverter_overload.load_pct[VP_OVERLOAD_LEVELS - 1];
+    if (100 * load_w > top_pct * ups->converter.rated_w)
+        return VP_UPS_OVERLOADED;
+    const bool tried = ups->intent.discharge && ups->base.battery->conditions & VP_RELAY_CLOSED;
+    return tried ? VP_UPS_BATTERY_SPENT : 0;
 }
 
 /* Chooses a source for the load that the output is about to carry. Sets dc_w for the inverter. */
@@ -63,30 +87,23 @@ static enum vp_ups_supply choose_supply(struct vp_ups *ups, double mains_w, doub
                                         const struct vp_step *step)
 {
     uint32_t *conditions = &ups->base.conditions;
-    const struct vp_battery *battery = ups->base.battery;
     const double load_w = vp_sum(ups->output.power_w);
     *dc_w = 0;
     if (ups->intent.output == VP_OUTPUT_OFF || *conditions & VP_UPS_LOCKED_OUT)
         return VP_SUPPLY_OFF;
-    if (load_w > SHORT_CIRCUIT * ups->converter.rated_w)
-        *conditions |= VP_UPS_OVERLOADED;
+    if (load_w > VP_SHORT_CIRCUIT * ups->converter.rated_w)
+        *conditions |= VP_UPS_OVERLOADED | VP_UPS_SHORTED;
 
     if (ups->intent.output == VP_OUTPUT_INVERTER && ups->intent.inverter &&
         !(*conditions & (VP_UPS_OVERLOADED | VP_UPS_OVERHEATED))) {
-        const double need_w =
-            vp_max(vp_converter_dc_w(&ups->converter, load_w), ups->converter.idle_w);
-        const double battery_w =
-            *conditions & VP_UPS_BATTERY_SPENT
-                ? 0
-                : vp_battery_discharge_room_w(battery, battery->discharge_limit_a, 0, step);
-        if (need_w <= mains_w + battery_w) {
+        const double need_w = vp_ups_inverter_dc_w(ups, load_w);
+        if (need_w <= mains_w || need_w <= mains_w + battery_room_w(ups, step)) {
             *dc_w = need_w;
             if (need_w <= mains_w)
                 return VP_SUPPLY_MAINS;
             return mains_w > 0 ? VP_SUPPLY_COMBINED : VP_SUPPLY_BATTERY;
         }
-        if (battery->conditions & VP_RELAY_CLOSED)
-            *conditions |= VP_UPS_BATTERY_SPENT;
+        *conditions |= collapse(ups, load_w);
     }
     const bool bypass_fit = !(*conditions >> VP_BYPASS_SHIFT & VP_MAINS_TROUBLES);
     return ups->intent.bypass && bypass_fit ? VP_SUPPLY_BYPASS : VP_SUPPLY_OFF;
@@ -172,9 +189,10 @@ static void watch_battery(struct vp_ups *ups, double mains_w, const struct vp_st
     const bool sagging =
         battery->chemistry_kind == VP_LEAD_ACID && battery->voltage_v < ups->low_v * battery->cells;
     ups->discharge_s = discharging ? ups->discharge_s + step->dt_s : 0;
-    if (discharging && (sagging || battery->soc_pct < ups->low_pct))
+    if ((discharging && (sagging || battery->soc_pct < ups->low_pct)) ||
+        *conditions & VP_UPS_BATTERY_SPENT)
         *conditions |= VP_UPS_BATTERY_LOW;
-    const bool recovered = battery->soc_pct >= 2 * ups->low_pct && ups->stage != VP_STAGE_IDLE;
+    const bool recovered = battery->soc_pct >= RECOVERED_PCT && ups->stage != VP_STAGE_IDLE;
     if (ups->supply == VP_SUPPLY_MAINS || (mains_w > 0 && recovered))
         *conditions &= ~(VP_UPS_BATTERY_LOW | VP_UPS_BATTERY_SPENT);
 }
@@ -210,7 +228,7 @@ static void tally(const struct vp_equipment *equipment, struct vp_balance *balan
 static void reset_intent(struct vp_equipment *equipment)
 {
     ((struct vp_ups *)equipment)->intent =
-        (struct vp_ups_intent){VP_OUTPUT_INVERTER, true, true, true, true, true};
+        (struct vp_ups_intent){VP_OUTPUT_INVERTER, true, true, true, true, true, true, INFINITY};
 }
 
 const struct vp_equipment_kind vp_ups_kind = {.type = &vp_ups_type,

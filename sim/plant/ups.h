@@ -8,6 +8,9 @@
 
 enum { VP_OVERLOAD_LEVELS = 4 };
 
+/* No inverter carries more than this many times its rating, even for a moment. */
+enum { VP_SHORT_CIRCUIT = 3 };
+
 enum vp_ups_supply {
     VP_SUPPLY_OFF,
     VP_SUPPLY_MAINS,
@@ -35,6 +38,9 @@ enum vp_ups_condition {
     VP_UPS_OVERHEATED = 1 << 22,
     VP_UPS_BATTERY_LOW = 1 << 23,
     VP_UPS_BATTERY_SPENT = 1 << 24,
+    VP_UPS_SHORTED = 1 << 25,
+    VP_UPS_MAINS_DEAD = 1 << 26,
+    VP_OUTPUT_LEVEL_SHIFT = 27,
 };
 
 /* Among its modes, above the supply and the stage. */
@@ -50,7 +56,8 @@ struct vp_overload {
 };
 
 struct vp_ups_intent {
-    double output, rectifier, inverter, bypass, charger, battery_relay;
+    double output, rectifier, inverter, bypass, charger, discharge, battery_relay;
+    double input_limit_w;
 };
 
 struct vp_ups {
@@ -77,6 +84,12 @@ extern const struct vp_part_type vp_ups_type;
 
 /* The load on a phase of the output, in % of that phase's share of the rating. */
 double vp_ups_load_pct(const struct vp_ups *ups, int phase);
+
+/* For how long the battery would carry the present load, until its voltage gives way. */
+double vp_ups_runtime_s(const struct vp_ups *ups);
+
+/* The DC power that the inverter takes for a load. */
+double vp_ups_inverter_dc_w(const struct vp_ups *ups, double load_w);
 
 /* Updates the conditions that follow from the mains, and from the load that the output last had. */
 void vp_ups_watch_mains(struct vp_ups *ups, const struct vp_step *step);

@@ -2,22 +2,6 @@
 #include "sim/base/maths.h"
 #include "sim/plant/ups.h"
 
-/* The time that the battery would carry the present load, by its charge and its rate. */
-static double runtime_s(const void *part, int index)
-{
-    const struct vp_ups *ups = part;
-    const struct vp_battery *battery = ups->base.battery;
-    if (!(battery->conditions & VP_RELAY_CLOSED) || ups->base.conditions & VP_UPS_BATTERY_SPENT)
-        return 0;
-    const double load_w = vp_min(vp_port_power_w(&ups->output, index), 3 * ups->converter.rated_w);
-    const double dc_w = vp_max(vp_converter_dc_w(&ups->converter, load_w), ups->converter.idle_w);
-    const double cell_v = vp_chemistry_ocv_v(battery->chemistry, battery->soc_pct / 2);
-    const double current_a = dc_w / (0.95 * battery->cells * cell_v);
-    const double yield =
-        vp_chemistry_yield(battery->chemistry, battery->temp_c, current_a / battery->capacity_ah);
-    return 3600 * yield * vp_battery_usable_ah(battery) * battery->soc_pct * 0.01 / current_a;
-}
-
 static double phase_load_pct(const void *part, int phase)
 {
     return vp_ups_load_pct(part, phase);
@@ -25,6 +9,7 @@ static double phase_load_pct(const void *part, int phase)
 
 VP_DERIVE(load_pct, struct vp_ups,
           100 * vp_port_apparent_va(&it->output, 0) / it->converter.rated_w)
+VP_DERIVE(runtime_s, struct vp_ups, vp_ups_runtime_s(it))
 VP_DERIVE(loss_w, struct vp_ups, it->converter.loss_w + it->rectifier_loss_w)
 
 static void refresh(void *part)
@@ -54,15 +39,20 @@ static void refresh(void *part)
 static const struct vp_quantity alarm_quantities[] = {
     MAINS("input", 0),
     MAINS("bypass", VP_BYPASS_SHIFT),
+    {"outage", "Every phase of the mains is dead", CONDITION(VP_UPS_MAINS_DEAD)},
+    LEVELS("output", VP_OUTPUT_LEVEL_SHIFT),
     LEVELS("inverter", VP_INVERTER_LEVEL_SHIFT),
     LEVELS("bypass", VP_BYPASS_LEVEL_SHIFT),
     {"overloaded", "The inverter gave up. Ends after 10 s below 95 % on bypass, or when cleared",
      CONDITION(VP_UPS_OVERLOADED), VP_CONTROL(0, 1)},
+    {"short_circuit", "It gave up at three times its rating", CONDITION(VP_UPS_SHORTED)},
     {"locked_out", "The bypass gave up too. The output is off until this is cleared",
      CONDITION(VP_UPS_LOCKED_OUT), VP_CONTROL(0, 1)},
     {"overheated", "The inverter has stopped to cool", CONDITION(VP_UPS_OVERHEATED)},
     {"battery_low", "It fell below low_v or low_pct", CONDITION(VP_UPS_BATTERY_LOW)},
-    {"end_of_discharge", "The battery could not carry the load", CONDITION(VP_UPS_BATTERY_SPENT)},
+    {"end_of_discharge",
+     "The battery could not carry the load. Ends with the mains, or when cleared",
+     CONDITION(VP_UPS_BATTERY_SPENT), VP_CONTROL(0, 1)},
     {0},
 };
 
@@ -78,6 +68,9 @@ static const struct vp_quantity intent_quantities[] = {
     {"inverter", "It may be used", FIELD(intent.inverter), VP_SWITCH(CONTROL)},
     {"bypass", "It may be used", FIELD(intent.bypass), VP_SWITCH(CONTROL)},
     {"charger", "It may be used", FIELD(intent.charger), VP_SWITCH(CONTROL)},
+    {"discharge", "The battery may carry the load", FIELD(intent.discharge), VP_SWITCH(CONTROL)},
+    {"input_limit_w", "The most that the rectifier draws. Default: no limit",
+     FIELD(intent.input_limit_w), VP_CONTROL(0, INFINITY)},
     {"battery_relay", "False opens it", FIELD(intent.battery_relay), VP_SWITCH(CONTROL)},
     {0},
 };
