@@ -18,7 +18,8 @@ local function mbpoll(link, id, example)
   local format = row.words == 1 and "" or (row.float and ":float" or ":int") .. (row.low_word_first and "" or " -B")
   local read = ("-a %d -t %d%s -0 -r %d -1"):format(id, example.fn == 0x04 and 3 or 4, format, row.addr)
   if link.kind == "tcp" then return ("mbpoll -m tcp -p %d %s %s"):format(link.port, read, reachable(link.host)) end
-  return ("mbpoll -m rtu -b %d -P %s -s %d %s %s"):format(link.baud, link.parity, link.stop_bits, read, quoted(link.path))
+  return ("mbpoll -m rtu -b %d -P %s -s %d %s %s"):format(link.baud, link.parity, link.stop_bits, read,
+    quoted(link.path))
 end
 
 local function heading(link)

@@ -27,9 +27,12 @@ local function add_content(entry, row, field, setting)
   for _, key in ipairs { "scale", "offset", "value", "per", "when", "range", "allowed", "enum", "help" } do
     entry[key] = field[key]
   end
-  entry.name, entry.unit, entry.fault = field.name, unit_of(field, setting), (field.value or ""):match "^fault%.([%w_]+)$"
+  entry.name, entry.unit = field.name, unit_of(field, setting)
+  entry.fault = (field.value or ""):match "^fault%.([%w_]+)$"
   entry.const = row.is_text and field.const and field.const:gsub("%z+$", "") or field.const
-  if row.packed then entry.row, entry.bit, entry.width, entry.signed = row.name, field.bit, field.width, field.signed end
+  if row.packed then
+    entry.row, entry.bit, entry.width, entry.signed = row.name, field.bit, field.width, field.signed
+  end
   if setting then
     entry.setting, entry.default, entry.eeprom = setting.name, setting.default, setting.eeprom
     entry.help = entry.help or setting.help

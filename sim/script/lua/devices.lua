@@ -104,7 +104,8 @@ local function sort_options(profile, options, path)
   for _, key in ipairs(COMMON) do given[key] = nil end
   for key in pairs(profile.options) do own[key] = take(given, key) end
   if given.rated_w ~= nil then
-    given.rated_w = (profile.ratings_w and check.one_of(profile.ratings_w) or check.finite)(given.rated_w, path .. ": rated_w")
+    local rule = profile.ratings_w and check.one_of(profile.ratings_w) or check.finite
+    given.rated_w = rule(given.rated_w, path .. ": rated_w")
   end
   local all = profiles.choose(profile.options, own, path, "option")
   for key, value in pairs(given) do all[key] = value end
@@ -112,7 +113,8 @@ local function sort_options(profile, options, path)
 end
 
 local function start(owner, compiled, options, all, quirks)
-  line.equip(owner.device, compiled.profile.line, options.reply_delay and check.duration(options.reply_delay, owner.path))
+  local reply_delay_ms = options.reply_delay and check.duration(options.reply_delay, owner.path .. ": reply_delay")
+  line.equip(owner.device, compiled.profile.line, reply_delay_ms)
   check.must(owner.path, core.commission(owner.site, owner.device))
   owner.author = "user"
   firmware.install(owner, compiled, all, quirks)

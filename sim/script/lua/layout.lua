@@ -13,14 +13,18 @@ local SPACE = {
   write = check.list_of(check.one_of { 0x05, 0x06, 0x0F, 0x10, 0x16, 0x17 }),
   word_order = rows.order, byte_order = rows.order, aligned = check.flag, paired = rows.range,
   max_read = check.integer(1, 2000), max_write = check.integer(1, 1968), block = check.integer(1, 0x10000),
-  partial_write = function(value, context) return value == "merge" and value or check.integer(1, 255)(value, context) end,
+  partial_write = function(value, context)
+    return value == "merge" and value or check.integer(1, 255)(value, context)
+  end,
 }
 local FAULT = { name = rows.name, when = check.type "string|table", effect = check.text, help = check.text }
 
 local function claim_functions(space, owners, context)
   for _, list in ipairs { space.read, space.write } do
     for _, code in ipairs(list) do
-      if owners[code] then check.fail("%s: function %02X is in both %s and %s", context, code, owners[code], space.name) end
+      if owners[code] then
+        check.fail("%s: function %02X is in both %s and %s", context, code, owners[code], space.name)
+      end
       if space.of_bits ~= (BIT_FUNCTIONS[code] or false) then
         check.fail("%s: %s mixes functions for bits and for registers", context, space.name)
       end

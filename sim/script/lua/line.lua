@@ -48,7 +48,8 @@ end
 ---@param reply_delay_ms integer?
 function line.equip(device, factory, reply_delay_ms)
   core.set_line(device, {
-    reply_delay_s = (reply_delay_ms or factory.reply_delay or 20) / 1000, broadcast = factory.broadcast == false and 0 or 1,
+    reply_delay_s = (reply_delay_ms or factory.reply_delay or 20) / 1000,
+    broadcast = factory.broadcast == false and 0 or 1,
   })
 end
 

@@ -81,6 +81,10 @@ function nodes.set_all(owner, prefix, values)
   for _, key in ipairs(keys) do nodes.set(owner, prefix .. key, values[key]) end
 end
 
+local function is_part(owner, path)
+  return path == "settings" or nodes.inspect(owner, path).part
+end
+
 ---@param owner Owner
 ---@param path string
 ---@param value any a plain value, a function of time, a source, or a table for a part
@@ -89,7 +93,7 @@ function nodes.set(owner, path, value)
     local facts = nodes.inspect(owner, path)
     if facts.part == "load" then return nodes.set(owner, path .. ".power_w", value) end
     drivers.bind(owner, path, value, facts)
-  elseif type(value) == "table" and not getmetatable(value) and (path == "settings" or nodes.inspect(owner, path).part) then
+  elseif type(value) == "table" and not getmetatable(value) and is_part(owner, path) then
     nodes.set_all(owner, path .. ".", value)
   else
     set_plain(owner, path, value)

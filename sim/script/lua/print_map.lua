@@ -43,14 +43,18 @@ local function functions_of(space)
   return joined(table.move(space.write, 1, #space.write, #space.read + 1, { table.unpack(space.read) }), "%02X")
 end
 
-local COLUMNS = { "address", "bits", "name", "type", "access", "status", "scale", "offset", "unit", "source", "default", "values" }
+local COLUMNS = {
+  "address", "bits", "name", "type", "access", "status", "scale", "offset", "unit", "source", "default", "values",
+}
 
 local function register_sheet(map, space)
   local rows = {}
   for _, it in ipairs(map.registers) do
     if not space or it.space == space.name then rows[#rows + 1] = register_row(it) end
   end
-  if space then return { title = space.name, note = "functions " .. functions_of(space), columns = COLUMNS, rows = rows } end
+  if space then
+    return { title = space.name, note = "functions " .. functions_of(space), columns = COLUMNS, rows = rows }
+  end
   local columns = table.move(COLUMNS, 2, #COLUMNS, 4, { "space", "address", "decimal" })
   return { columns = table.move({ "eeprom", "help" }, 1, 2, #columns + 1, columns), rows = rows }
 end
@@ -76,7 +80,9 @@ end
 
 local function choice_sheet(noun, list)
   local rows = {}
-  for i, it in ipairs(list) do rows[i] = { [noun] = it.name, default = it.default, values = values_of(it), help = it.help } end
+  for i, it in ipairs(list) do
+    rows[i] = { [noun] = it.name, default = it.default, values = values_of(it), help = it.help }
+  end
   return { columns = { noun, "default", "values", "help" }, rows = rows }
 end
 

@@ -13,7 +13,8 @@ local function sheet_of(part, reach)
   local rows = {}
   for _, quantity in ipairs(part.quantities) do
     rows[#rows + 1] = {
-      part = part.name, name = quantity.name, role = quantity.role, values = values_of(quantity), meaning = quantity.help,
+      part = part.name, name = quantity.name, role = quantity.role, values = values_of(quantity),
+      meaning = quantity.help,
     }
   end
   for _, child in ipairs(part.children) do
@@ -40,5 +41,6 @@ return function(format)
     table.move(list[i].rows, 1, #list[i].rows, #all + 1, all)
   end
   if format == "json" then return print(core.to_json(all)) end
-  sheets.print(format == "csv" and { { columns = { "part", "name", "role", "values", "meaning" }, rows = all } } or list, format)
+  if format == "csv" then list = { { columns = { "part", "name", "role", "values", "meaning" }, rows = all } } end
+  sheets.print(list, format)
 end

@@ -39,7 +39,9 @@ local function options_rule(rules, ...)
   return function(value, context) return check.options(value, rules, context, table.unpack(required)) end
 end
 
-local DECLARATION = { default = check.any, help = check.text, values = check.table, range = rows.range, type = check.text }
+local DECLARATION = {
+  default = check.any, help = check.text, values = check.table, range = rows.range, type = check.text,
+}
 
 local function declarations(given, context)
   local declared = {}

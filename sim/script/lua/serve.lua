@@ -43,7 +43,8 @@ return function(name, port, path)
   if port or not path then plant.tcp { name = "lan", port = port, units = units } end
   if path or not port then
     plant.serial {
-      name = "bus", path = path, units = units, baud = factory.baud, parity = factory.parity, stop_bits = factory.stop_bits,
+      name = "bus", path = path, units = units,
+      baud = factory.baud, parity = factory.parity, stop_bits = factory.stop_bits,
     }
   end
 end

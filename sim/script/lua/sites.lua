@@ -23,7 +23,9 @@ function sites.add(options)
   for key, value in pairs(options) do given[key] = value end
   given.name = nil
 
-  local owner = { site = core.add_site(name), path = name, author = "option", methods = Site, members = { name = name } }
+  local owner = {
+    site = core.add_site(name), path = name, author = "option", methods = Site, members = { name = name },
+  }
   -- The site is in the engine by now, so a mistake must end the run even under pcall.
   local ok, problem = pcall(function()
     nodes.set_all(owner, "", given)

@@ -31,12 +31,20 @@ local function level(value, context)
   return drivers.takes(value) and value or check.finite(value, context)
 end
 
+---@class NoiseOptions
+---@field sigma number
+---@field mean (number|function|Source)?
+---@field period (number|string)?
+---@field min number?
+---@field max number?
+---@field name string?
 local NOISE = {
-  mean = level, sigma = check.number(0), period = check.period, min = check.finite, max = check.finite, name = check.text,
+  mean = level, sigma = check.number(0), period = check.period,
+  min = check.finite, max = check.finite, name = check.text,
 }
 
 ---Wanders smoothly about a mean. Its course depends only on the seed and on its input's path, or its name.
----@param options { sigma: number, mean: (number|function|Source)?, period: (number|string)?, min: number?, max: number?, name: string? }
+---@param options NoiseOptions
 ---@return Source
 function sources.noise(options)
   local noise = check.options(options, NOISE, "plant.noise", "sigma")
@@ -50,7 +58,8 @@ function sources.noise(options)
       knot = math.tointeger(knot)
       -- Sine and cosine weights keep the deviation the same between the knots.
       local angle = share * math.pi / 2
-      local wander = core.random_normal(stream, knot) * math.cos(angle) + core.random_normal(stream, knot + 1) * math.sin(angle)
+      local wander = core.random_normal(stream, knot) * math.cos(angle)
+        + core.random_normal(stream, knot + 1) * math.sin(angle)
       local value = mean(seconds) + noise.sigma * wander
       return value < min and min or value > max and max or value
     end

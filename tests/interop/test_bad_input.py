@@ -1,0 +1,135 @@
+"""Each mistake gets one line that names its cause, and the design's exit status."""
+import socket
+
+import pytest
+
+from harness import vplant, write_scenario
+
+SITE = 'local home = plant.site{ name = "home" }; '
+METER = SITE + 'local m = home:device("eastron.sdm630", { name = "m" }); '
+INVERTER = SITE + 'local i = home:device("solax.x3_hybrid_g4", { name = "i", %s }); '
+
+
+def rows(text, space="read = { 3 }, write = { 6 }"):
+    return SITE + 'home:device({ kind = "inverter", spaces = { { name = "h", %s, rows = { %s } } } }, { name = "d" })' % (
+        space, text)
+
+
+def assert_one_line(result, status, *parts):
+    assert result.returncode == status, result.stderr
+    assert result.stderr.count("\n") == 1 and result.stdout == "", result.stderr
+    for part in parts:
+        assert part in result.stderr
+
+
+@pytest.mark.parametrize("source, cause", [
+    ('plant.site{ name = "a", lattitude = 5 }', "unknown name 'lattitude'; did you mean 'latitude'?"),
+    ('plant.site{ name = "a", grid = { voltage = 5 } }', "a.grid: unknown name 'voltage'; did you mean 'voltage_v'?"),
+    ('plant.site{ name = "a", latitude = 91 }', "a.latitude: 91 is out of range (-90 to 90)"),
+    ('plant.site{ name = "a", load = { power_w = 0 / 0 } }', "a.load.power_w: must be a number, not NaN"),
+    ('plant.site{ name = "a", load = { power_w = 1 / 0 } }', "inf is out of range"),
+    ('plant.site{ name = "a", load = "lots" }', "must be a number, not the text 'lots'"),
+    ('plant.site{ name = "a", load = function() return 0 / 0 end }', "not NaN"),
+    ('plant.site{ name = "a", load = function() end }', "a.load.power_w: cannot be nil"),
+    ('plant.site{ name = "a", grid = { phases = 2 } }', "must be 1 or 3"),
+    ('plant.site{ name = "a", grid = { online = "yes" } }', "must be true or false"),
+    ('plant.site{ name = "a.b" }', "letters, digits"),
+    ("plant.site{}", "a site's name"),
+    ("plant.sight{}", "did you mean 'site'?"),
+    (SITE + SITE, "two sites named 'home'"),
+    (SITE + "home.grid.power_w = 5", "home.grid.power_w: is a result"),
+    (SITE + "home.latitude = 5", "is an option"),
+    (SITE + "print(home.grid.powr_w)", "did you mean 'power_w'?"),
+    (SITE + "home.load.power_w = plant.ramp{ to = -5, over = 1 }", "-5 is out of range"),
+    (SITE + "home.load.power_w = plant.noise{ sigm = 1 }", "did you mean 'sigma'?"),
+    (SITE + "plant.wait(1)", "only a script can wait"),
+    (SITE + 'plant.every("soon", print)', "'soon' is not a duration"),
+    (SITE + "plant.every(0, print)", "at least 1ms"),
+    (SITE + 'plant.clock{ start = "2026-01-01" }', "before making a site"),
+    ('plant.clock{ start = "2026-02-30T00:00Z" }', "is not a time like"),
+    ("plant.clock{ step = 0 / 0 }", "not NaN"),
+    (SITE + 'home:device("eastron.sdm63", { name = "m" })', "did you mean 'eastron.sdm630'?"),
+    (SITE + 'home:device("eastron.sdm630", { name = "grid" })', "that name is taken"),
+    (SITE + 'home:device("eastron.sdm630", { name = "m", at = "gird" })', "did you mean 'grid'?"),
+    (SITE + 'home:device("eastron.sdm630", { name = "m", at = home.weather })', "a meter measures AC"),
+    (METER + 'home:device("eastron.sdm630", { name = "m" })', "home.m: that name is taken"),
+    (INVERTER % "batery = {}", "unknown option 'batery'; did you mean 'battery'?"),
+    (INVERTER % "quirk = {}", "did you mean 'quirks'?"),
+    (INVERTER % "quirks = { lockd = true }", "unknown quirk 'lockd'; did you mean 'locked'?"),
+    (INVERTER % "rated_w = 7", "rated_w must be one of 5000, "),
+    (INVERTER % "battery = { soc_pct = 101 }", "home.i.battery.soc_pct: 101 is out of range (0 to 100)"),
+    (INVERTER % "battery = { capacity_wh = 0 / 0 }", "NaN"),
+    (INVERTER % 'battery = { capacity_wh = "big" }', "capacity_wh"),
+    (INVERTER % "battery = 5", "battery"),
+    (INVERTER % 'battery = { chemistry = "lfpo" }', "did you mean 'lfp'?"),
+    (INVERTER % "" + 'i:fault "fan_falt"', "unknown fault 'fan_falt'; did you mean 'fan_fault'?"),
+    (INVERTER % "" + "i.intent.running = false", "set by the device's firmware"),
+    (METER + "plant.tcp{ units = { m }, prot = 1 }", "did you mean 'port'?"),
+    (METER + "plant.tcp{ units = { m }, port = 70000 }", "70000 is out of range"),
+    (METER + "plant.tcp{ units = { [1] = m, [2] = m } }", "duplicate unit"),
+    (METER + 'plant.tcp{ units = { [1] = m, ["1"] = m } }', "duplicate unit 1"),
+    (METER + 'plant.tcp{ units = { [1] = m, --[[ "}" ]] [0x01] = m } }', "duplicate unit or key"),
+    (METER + "plant.tcp{ units = { m.reading } }", "must be a device"),
+    (METER + "plant.serial{ units = { [248] = m } }", "248"),
+    (METER + "plant.tcp{ units = { m }, port = 9 }; plant.tcp{ units = { m }, port = 9 }", "already has port 9"),
+    (rows('{ addr = 0, name = "a", type = "u32" }, { addr = 1, name = "b" }'), "b at 0x0001 overlaps a at 0x0000"),
+    (rows('{ addr = 0, name = "a", value = "battery.soc" }'), "0x0000 (a): 'battery.soc': unknown name 'soc'"),
+    (rows('{ addr = 0, name = "a", value = "battery" }'), "is a part"),
+    (rows('{ addr = 0, name = "a", value = "state" }'), "needs a code for 'stopped'"),
+    (rows('{ addr = 0, name = "a", value = "ac.power_w", access = "rw" }'), "holds no setting or input"),
+    (rows('{ addr = 0, name = "a", scael = 2 }'), "did you mean 'scale'?"),
+    (rows('{ addr = 0, name = "a", scale = 0 }'), "cannot be 0"),
+    (rows('{ addr = 0, name = "a" }, { addr = 1, name = "a" }'), "is taken"),
+    (rows('{ addr = 0xFFFF, name = "a", type = "f32" }'), "runs past"),
+    (rows('{ addr = 0, name = "a", bits = { [0] = "nope" } }'), "unknown fault 'nope'"),
+    (rows('{ addr = 0, name = "a", fields = { { name = "x", bit = 9, width = 8 } } }'), "outside the row"),
+    (rows('{ addr = 0, name = "a", fields = { { name = "x", bit = 1 }, { name = "y", bit = 1 } } }'), "overlaps"),
+    (rows("", "read = { 1, 3 }"), "mixes functions"),
+    ("local = 5", "expected"),
+    ("local x; x.y = 1", "attempt to index"),
+    ('error({})', "table"),
+])
+def test_a_bad_scenario(tmp_path, source, cause):
+    path = write_scenario(tmp_path, "\n\n" + source)
+    assert_one_line(vplant("check", path), 2, "scenario.lua:3: ", cause)
+
+
+@pytest.mark.parametrize("args, cause", [
+    (["rn"], "did you mean 'run'?"),
+    (["run"], "needs a SCENARIO"),
+    (["run", "absent.lua"], "absent.lua: No such file"),
+    (["run", "/"], "Is a directory"),
+    (["run", "/dev/null"], "makes no site"),
+    (["run", "a", "b"], "unexpected 'b'"),
+    (["run", "a", "--sped", "2"], "did you mean '--speed'?"),
+    (["run", "a", "--speed"], "needs a value"),
+    *[(["run", "a", "--speed", it], "--speed") for it in ("nan", "0", "-1", "inf", "2x")],
+    *[(["run", "a", "--until", it], "--until") for it in ("soon", "-1", "1h30", "1e99", "nan")],
+    (["run", "a", "--seed=-1"], "--seed"),
+    (["run", "a", "--http", "65536"], "0 to 65535"),
+    (["run", "a", "--set", "key"], "KEY=VALUE"),
+    (["serve", "solax.x3"], "did you mean 'solax.x3_hybrid_g4'?"),
+    (["map", "solax.firmware"], "unknown profile"),
+    (["map", "eastron.sdm630", "--format", "xml"], "not text, csv, json or md"),
+])
+def test_bad_usage(args, cause):
+    assert_one_line(vplant(*args), 2, cause)
+
+
+def test_a_busy_port_leaves_nothing_behind(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        port = busy.getsockname()[1]
+        path = write_scenario(tmp_path, METER + """
+            plant.serial{ path = "tty", units = { m } }; plant.tcp{ port = plant.args.port, units = { m } }""")
+        for flags in ["--set", f"port={port}"], ["--set", "port=0", "--http", port]:
+            assert_one_line(vplant("run", path, "--ready-file", tmp_path / "ready", *flags), 1, str(port), "in use")
+            assert list(tmp_path.iterdir()) == [path]
+        assert vplant("check", path, "--set", f"port={port}").returncode == 0, "check opens nothing"
+
+
+def test_no_file_is_overwritten(tmp_path):
+    path = write_scenario(tmp_path, METER + "plant.serial{ path = plant.args.path, units = { m } }")
+    source = path.read_text()
+    assert_one_line(vplant("run", path, "--set", f"path={path}"), 1, str(path))
+    assert_one_line(vplant("run", path, "--set", "path=tty", "--ready-file", path), 1, "not a ready file")
+    assert path.read_text() == source and list(tmp_path.iterdir()) == [path]

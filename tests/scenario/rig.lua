@@ -1,0 +1,40 @@
+-- Helpers for scenarios that test the physics without any vendor's firmware.
+local plant = require "vplant"
+
+local rig = {}
+local pending = 0
+
+local function bare(kind, update)
+  return { kind = kind, spaces = {}, firmware = { update = update } }
+end
+
+-- A site of its own with an inverter whose intent is the table given.
+function rig.inverter(site_options, options, intent)
+  local site = plant.site(site_options)
+  options.name = "inverter"
+  return site, site:device(bare("inverter", function(device) device:intend(intent or {}) end), options)
+end
+
+function rig.meter(site, options)
+  return site:device(bare "meter", options)
+end
+
+function rig.near(value, expected, tolerance)
+  if not (math.abs(value - expected) <= tolerance) then
+    error(("%.6g is not within %g of %.6g"):format(value, tolerance, expected), 2)
+  end
+end
+
+-- Tests run side by side. The plant stops when the last has ended.
+function rig.test(body)
+  pending = pending + 1
+  plant.script(function()
+    body()
+    pending = pending - 1
+    if pending > 0 then return end
+    print "finished"
+    plant.stop()
+  end)
+end
+
+return rig
