@@ -39,6 +39,7 @@ static int datum_at(lua_State *L, int index, struct vp_datum *datum, struct vp_e
         datum->type = VP_DATUM_TEXT;
         datum->text = lua_tolstring(L, index, &datum->length);
         return 0;
+    case LUA_TNONE:
     case LUA_TNIL:
         return vp_error_set(err, -1, "cannot be nil");
     default:

@@ -30,7 +30,7 @@ def test_values_have_their_types(plant):
     assert call(plant, "GET", "values/home.load.power_w") == (200, {"value": 500})
     assert plant.get("home.grid.online") is True
     assert plant.get("home.inverter.state") == "on_grid"
-    assert plant.get("home.inverter.intent.import_limit_w") is None, "JSON has no infinity"
+    assert plant.get("home.load.limit_w") is None, "JSON has no infinity"
 
 
 def test_a_paused_plant_moves_by_exactly_what_is_asked(plant):

@@ -73,7 +73,7 @@ do -- With its vents blocked it heats, derates, trips, cools and comes back.
 end
 
 do -- The backup port islands, gives up when overloaded or starved, and returns to the grid.
-  local site, inverter = rig.inverter({ name = "island", load = 500 }, { load = 2000 })
+  local site, inverter = rig.inverter({ name = "island", load = 500 }, { load = 2000, battery = { max_discharge_a = 50 } })
   rig.test(function()
     site.grid.online = false
     assert(inverter.load.power_w == 0 and site.load.power_w == 0)

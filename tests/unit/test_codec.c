@@ -5,10 +5,22 @@
 
 #include <math.h>
 
-#define UNSIGNED(bits, worth) {.scale = (worth), .width = (bits)}
-#define SIGNED(bits, worth) {.scale = (worth), .width = (bits), .is_signed = true}
-#define COUNTER(bits, worth) {.scale = (worth), .width = (bits), .wraps = true}
-#define FLOAT {.scale = 1, .width = 32, .is_float = true}
+#define UNSIGNED(bits, worth)                                                                      \
+    {                                                                                              \
+        .scale = (worth), .width = (bits)                                                          \
+    }
+#define SIGNED(bits, worth)                                                                        \
+    {                                                                                              \
+        .scale = (worth), .width = (bits), .is_signed = true                                       \
+    }
+#define COUNTER(bits, worth)                                                                       \
+    {                                                                                              \
+        .scale = (worth), .width = (bits), .wraps = true                                           \
+    }
+#define FLOAT                                                                                      \
+    {                                                                                              \
+        .scale = 1, .width = 32, .is_float = true                                                  \
+    }
 
 static const struct {
     struct vp_codec codec;
@@ -44,7 +56,8 @@ static const struct {
 
 START_TEST(values_encode)
 {
-    ck_assert_uint_eq(vp_codec_encode(&encodings[_i].codec, encodings[_i].value), encodings[_i].raw);
+    ck_assert_uint_eq(vp_codec_encode(&encodings[_i].codec, encodings[_i].value),
+                      encodings[_i].raw);
 }
 END_TEST
 
