@@ -1,6 +1,6 @@
 """Usage: generate.py VPLANT
 
-Rewrites the generated tables in docs/. Each stands between a comment that holds a vplant command,
+Rewrites the generated tables in the README and docs/. Each stands between a comment that holds a vplant command,
 such as <!-- vplant devices --format md -->, and <!-- end -->.
 """
 import pathlib
@@ -21,7 +21,7 @@ def regenerated(page: str, vplant: str) -> str:
 
 
 def pages() -> list[pathlib.Path]:
-    return sorted(DOCS.rglob("*.md"))
+    return [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 if __name__ == "__main__":
