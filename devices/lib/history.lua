@@ -1,0 +1,33 @@
+-- History rings, such as a fault log: the last entries, stamped by the device's own clock.
+-- A profile shows them through `on_read` rows, so that an entry costs the same however long the ring is.
+local clock = require "lib.clock"
+
+local history = {}
+
+---@class HistoryEntry: Calendar and whatever the profile put there, such as a code and samples
+
+---@class HistoryRing
+---@field name string its key in `device.memory`
+---@field size integer the oldest entry is dropped beyond this
+
+---@param device Firmware
+---@param ring HistoryRing
+---@param details table what to keep besides the time
+function history.add(device, ring, details)
+  local entry = clock.get(device)
+  for key, value in pairs(details) do entry[key] = value end
+  local entries = device.memory[ring.name] or {}
+  device.memory[ring.name] = entries
+  table.insert(entries, 1, entry)
+  entries[ring.size + 1] = nil
+end
+
+---The entries, newest first.
+---@param device Firmware
+---@param ring HistoryRing
+---@return HistoryEntry[]
+function history.entries(device, ring)
+  return device.memory[ring.name] or {}
+end
+
+return history
