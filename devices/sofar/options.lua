@@ -1,0 +1,85 @@
+-- What a scenario may choose, and the hardware that it gets when it does not.
+local options = {}
+
+options.declared = {
+  serial = { type = "string", help = "14 characters. Default: one from which clients detect the model and its rating" },
+  safety = { default = "standard", values = { "standard", "supporting", "trips_only" },
+    help = "The grid code that is loaded: trips and P(f) above nominal; all of P(f), P(U) and Q(U); trips alone" },
+  usb_safety = { default = "none", values = { "none", "standard", "supporting", "trips_only" },
+    help = "The grid code on its USB stick, which 0x1022 loads" },
+  bms_protocol = { type = "number", range = { 0, 65535 },
+    help = "The only value of 0x1046 that the battery understands. Default: it understands all" },
+}
+
+options.quirks = {
+  edition = { default = "early", values = { "early", "v1.38" },
+    help = "v1.38 adds modes 5-7, anti-reflux 3-4, 115200 baud, TOU targets from 10 % and battery limits at 0x0644" },
+  function_06 = { default = "silent", values = { "silent", "refused", "accepted" }, help = "What function 06 gets" },
+  errors_as_0x90 = { default = false, help = "Every exception has the function byte 0x90, that of a read too" },
+  silent_long_reads = { default = false, help = "A read that is too long or crosses a block gets no reply" },
+  partial_writes = { default = "usual", values = { "usual", "silent", "accepted" },
+    help = "silent: those that are usually ignored get no reply. accepted: every register may be written alone" },
+  commit_delay_s = { default = 0, range = { 0, 3600 }, help = "A commit stays in progress for this long" },
+  low_word_first = { default = false, help = "32-bit values have their low word first" },
+  sparse_readings = { default = false, help = "Apparent and reactive power, power factors and the rating read 0" },
+  no_pv_total = { default = false, help = "A read of 0x05C4 gets exception 02" },
+  unset_values = { default = false, help = "0x1023, 0x1184 and 0x1185 start as 0xFFFF, and TOU rules out of range" },
+  anti_reflux_unit = { default = "100w", values = { "100w", "10w", "percent" }, help = "One count of 0x1024" },
+  battery_impedance = { default = false, help = "0x1052 is an impedance and not the EPS buffer" },
+  nominal_centivolts = { default = false, help = "0x1050 counts 0.01 V" },
+  tou_rules = { default = 8, values = { 4, 8, 256 }, help = "How many time-of-use rules there are" },
+  timing_idles = { default = false, help = "Outside the timing windows the battery rests" },
+  peak_shaving_recharges = { default = false, help = "0x1132 is the import up to which the battery charges" },
+  passive_needs_writes = { default = false, help = "Passive mode also times out 60 s after the last setpoint" },
+  logger_sets_clock = { default = false, help = "A logger stick puts the clock back to the site's time every hour" },
+  hangs_after_h = { default = 0, range = { 0, 1e6 },
+    help = "Firmware V110000, which stops answering after this many hours. 0 is never" },
+}
+
+local MODULE_V = 48
+local MODULE_CELLS = { lfp = 16, nmc = 14, lead_acid = 24 }
+
+local function number_or(value, default)
+  return type(value) == "number" and value > 0 and value < math.huge and value or default
+end
+
+local function table_or_empty(value)
+  return type(value) == "table" and value or {}
+end
+
+---Modules in series until the inputs can carry the rating, then more of them, then more piles.
+local function battery_defaults(model, rated_w, given)
+  local capacity_wh = number_or(given.capacity_wh, rated_w > 10000 and 20480 or 10240)
+  if given.cells then return { capacity_wh = capacity_wh } end
+  local modules = math.max(1, math.floor(capacity_wh / model.module_wh + 0.5))
+  local piles = number_or(given.piles, math.min(64, math.ceil(modules / model.most_modules)))
+  local least = math.ceil(rated_w / (model.battery_inputs(rated_w) * model.input_a * MODULE_V))
+  local in_series = math.min(model.most_modules, math.max(least, modules // piles))
+  local cells = MODULE_CELLS[given.chemistry] or MODULE_CELLS.lfp
+  return { capacity_wh = capacity_wh, cells = in_series * cells, cells_per_module = cells, piles = piles }
+end
+
+local function pv_defaults(model, rated_w, given)
+  if number_or(given.strings, 2) > 2 then error("pv.strings must be 1 or 2: this inverter has two PV inputs", 0) end
+  local sized = given.available_w or given.string1 or given.string2
+  return { strings = 2, nominal_v = model.pv_v, peak_w = not sized and rated_w or nil }
+end
+
+---Values that make no sense are left for the plant to refuse.
+---@param model SofarModel
+---@param given table the scenario's options
+---@return table
+function options.defaults(model, given)
+  if given.phases and given.phases ~= model.phases then
+    error(("phases must be %d for this inverter"):format(model.phases), 0)
+  end
+  local rated_w = number_or(given.rated_w, model.default_w)
+  return {
+    rated_w = rated_w,
+    phases = model.phases,
+    pv = pv_defaults(model, rated_w, table_or_empty(given.pv)),
+    battery = battery_defaults(model, rated_w, table_or_empty(given.battery)),
+  }
+end
+
+return options

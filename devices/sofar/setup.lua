@@ -1,0 +1,158 @@
+-- The installer's settings: clock, RS485, inputs, grid code and CT.
+local clock = require "lib.clock"
+local commit = require "lib.commit"
+local grid_support = require "lib.grid_support"
+local group = require "sofar.group"
+local results = require "sofar.results"
+local timer = require "lib.timer"
+
+local setup = {}
+
+local function calendar(values)
+  local time = {}
+  for name, value in pairs(values) do time[name:match "_(%a+)"] = math.tointeger(value) end
+  return time
+end
+
+setup.clock = group {
+  control = "clock_control",
+  fields = { "clock_year", "clock_month", "clock_day", "clock_hour", "clock_minute", "clock_second" },
+  hold_s = 5,
+  current = function(device)
+    local values = {}
+    for field, value in pairs(clock.get(device)) do values["clock_" .. field] = value end
+    return values
+  end,
+  check = function(device, values)
+    if device:has_fault "rtc_fault" then return results.refused, "the clock is faulty" end
+    if not clock.exists(calendar(values)) then return results.bad_parameters, "that month has no such day" end
+  end,
+  apply = function(device, values) clock.set(device, calendar(values)) end,
+}
+
+local BAUDS = { [4800] = 0, [9600] = 1, [19200] = 2, [38400] = 3, [57600] = 4, [115200] = 5 }
+
+local function line_of(values)
+  local baud = values.rs485_baud
+  return {
+    unit = math.tointeger(values.rs485_address),
+    baud = type(baud) == "string" and tonumber(baud:match "%d+") or 115200,
+    parity = values.rs485_parity,
+    stop_bits = values.rs485_stop_bits == "one" and 1 or 2,
+  }
+end
+
+setup.rs485 = group {
+  control = "rs485_control",
+  fields = { "rs485_address", "rs485_baud", "rs485_stop_bits", "rs485_parity" },
+  check = function(_, values)
+    local parity = values.rs485_parity
+    if parity == "mark" or parity == "space" then return results.refused, "a link cannot have that parity" end
+  end,
+  -- What did not change stays with each link, which may list the device under an id of its own.
+  apply = function(device, values)
+    local line = line_of(values)
+    for key, before in pairs(line_of(commit.values(device, setup.rs485))) do
+      if line[key] == before then line[key] = nil end
+    end
+    device:set_line(line)
+  end,
+}
+
+---Shows a link's settings as the device's own. A serial line wins over a TCP port.
+---@param device Firmware
+---@param link table
+function setup.attached(device, link)
+  local settings = device.settings
+  if device.memory.on_serial or #commit.pages(device, setup.rs485) > 0 then return end
+  if link.unit >= 1 and link.unit <= 247 then settings.rs485_address = link.unit end
+  if link.kind == "serial" then
+    device.memory.on_serial = true
+    settings.rs485_baud = BAUDS[link.baud] or BAUDS[9600]
+    settings.rs485_parity = link.parity
+    settings.rs485_stop_bits = link.stop_bits == 2 and "two" or "one"
+  end
+  commit.start(device, setup.rs485)
+end
+
+local CHANNELS = {}
+for n = 0, 15 do CHANNELS[n + 1] = "input_type_channel" .. n end
+local PV_INPUTS, FIRST_BATTERY_TYPE = 2, 128
+
+setup.inputs = group {
+  control = "input_type_control",
+  fields = CHANNELS,
+  apply = function(device, values)
+    for n = 1, PV_INPUTS do device.pv["string" .. n].tracked = values[CHANNELS[n]] ~= 0 end
+  end,
+}
+
+---Channels 0 and 1 are the PV inputs, and the battery's follow.
+---@param device Firmware
+---@param model SofarModel
+---@return integer battery_inputs how many are in use
+---@return boolean mistyped whether an input is configured as what it is not
+function setup.wiring(device, model)
+  local types, in_use, mistyped = commit.values(device, setup.inputs), 0, false
+  for n = 1, PV_INPUTS + model.battery_inputs(device.rated_w) do
+    local kind, for_battery = types[CHANNELS[n]], n > PV_INPUTS
+    mistyped = mistyped or kind ~= 0 and (kind >= FIRST_BATTERY_TYPE) ~= for_battery
+    if for_battery and kind >= FIRST_BATTERY_TYPE then in_use = in_use + 1 end
+  end
+  return in_use, mistyped
+end
+
+local function load_safety(device, name)
+  local supporting = name == "supporting"
+  device.memory.safety = name
+  device.grid_code.over_droop.enabled = name ~= "trips_only"
+  device.grid_code.under_droop.enabled = supporting
+  grid_support.set(device.grid_code, { volt_watt_enabled = supporting, gradient_pct_min = supporting and 10 or 0 })
+end
+
+setup.safety = group {
+  control = "safety_update_from_usb",
+  check = function(device)
+    if device.options.usb_safety == "none" or device:has_fault "usb_fault" then
+      return results.refused, "there is no USB stick with a grid code"
+    end
+  end,
+  apply = function(device) load_safety(device, device.options.usb_safety) end,
+}
+
+setup.ct_calibration = group {
+  control = "ct_auto_calibrate",
+  duration_s = function() return 30 end,
+  check = function(device)
+    if not device.on_grid or not device.battery.relay_closed or device:has_fault "ct_disconnect" then
+      return results.refused, "it needs the grid, the battery and the CT"
+    end
+  end,
+  apply = function(device) device.grid_meter.inverted = device.grid_meter.reversed end,
+}
+
+---@param device Firmware
+---@param model SofarModel
+function setup.start(device, model)
+  local settings, serial = device.settings, device.options.serial or model.serial(device.rated_w)
+  if not serial:match("^" .. ("%w"):rep(14) .. "$") then error("serial must be 14 letters and digits", 0) end
+  settings.serial_number = serial
+  for n = 1, PV_INPUTS do settings[CHANNELS[n]] = n end
+  for n = 1, device.battery.present and model.battery_inputs(device.rated_w) or 0 do
+    settings[CHANNELS[PV_INPUTS + n]] = FIRST_BATTERY_TYPE
+  end
+  device.memory.started_local_s = device.clock.local_s - device.clock.uptime_s
+  load_safety(device, device.options.safety)
+end
+
+---@param device Firmware
+function setup.update(device)
+  if not device.quirks.logger_sets_clock then return end
+  if timer.left(device, "logger") == 0 then
+    device.clock.local_s = device.memory.started_local_s + device.clock.uptime_s
+    timer.stop(device, "logger")
+  end
+  timer.held(device, "logger", true, 3600)
+end
+
+return setup
