@@ -52,6 +52,7 @@ static inline struct vp_equipment *delivering(double power_w)
     set(inverter, "intent.high_w", power_w);
     ck_assert_int_eq(vp_equipment_commission(inverter, &err), 0);
     vp_site_step(site, 0);
+    site->started = true;
     run(inverter, 1);
     return inverter;
 }
