@@ -6,8 +6,8 @@ local RATED_W, AH_PER_W, LITHIUM_RATE = 100000, 100 / 100000, 4
 -- `mean_v` is the cells' mean open-circuit voltage, by which the plant turns watt-hours into amp-hours.
 local STRINGS = {
   lead_acid = { cells = 240, cells_per_module = 6, mean_v = 2.0594 },
-  lfp = { cells = 160, cells_per_module = 16, mean_v = 3.2858 },
-  nmc = { cells = 140, cells_per_module = 14, mean_v = 3.7467 },
+  lfp = { cells = 160, cells_per_module = 16, mean_v = 3.2837 },
+  nmc = { cells = 140, cells_per_module = 14, mean_v = 3.7337 },
 }
 
 ---@param options table
@@ -61,7 +61,7 @@ return {
   },
   defaults = defaults,
   variant = function(options)
-    return { lithium = chemistry(options) ~= "lead_acid" }
+    return { lithium = chemistry(options) ~= "lead_acid", flow_bits = registers.flow_bits(options.quirks.flow_lines) }
   end,
   spaces = registers.spaces,
   faults = registers.faults,

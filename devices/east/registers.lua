@@ -9,14 +9,24 @@ local BATTERY_STATUS = { idle = 0, charging = 1, discharging = 2, equalizing = 3
 local SUPPLY = { off = 0, mains = 1, battery = 2, combined = 3, bypass = 4 }
 
 ---@param order string the lines' names from the lowest bits up, between commas; `-` skips a place
----@return table[]
-local function flow_fields(order)
-  local fields, place = {}, 0
+---@return table<string, integer> each line's lowest bit
+function registers.flow_bits(order)
+  local bits, place = {}, 0
   for line in order:gmatch("[^, ]+") do
     local known = ("," .. registers.FLOW_LINES .. ",-,"):find("," .. line .. ",", 1, true)
-    if not known or place == 8 then error("flow_lines takes up to eight of: -," .. registers.FLOW_LINES, 0) end
-    if line ~= "-" then fields[#fields + 1] = { name = line .. "_line", bit = 2 * place, width = 2, value = "settings." .. line .. "_flow" } end
+    if not known or bits[line] or place == 8 then error("flow_lines has up to eight places, for a dash or one of " .. registers.FLOW_LINES, 0) end
+    if line ~= "-" then bits[line] = 2 * place end
     place = place + 1
+  end
+  return bits
+end
+
+---@param bits table<string, integer>
+---@return table[]
+local function flow_fields(bits)
+  local fields = {}
+  for line in registers.FLOW_LINES:gmatch("[^,]+") do
+    fields[#fields + 1] = bits[line] and { name = line .. "_line", bit = bits[line], width = 2, value = "settings." .. line .. "_flow" }
   end
   return fields
 end
@@ -52,7 +62,7 @@ local function input_rows(variant)
     { addr = 64, name = "rated_input_frequency",    value = "site.grid.nominal_hz" },
     { addr = 65, name = "rated_output_voltage",     fixed = true, unit = "V" },
     { addr = 66, name = "rated_output_frequency",   value = "site.grid.nominal_hz" },
-    { addr = 67, name = "energy_flow",              fields = flow_fields(variant.flow_lines), help = "Each line: 0 still, 1 forward, 2 reverse" },
+    { addr = 67, name = "energy_flow",              fields = flow_fields(variant.flow_bits), help = "Each line: 0 still, 1 forward, 2 reverse" },
     { addr = 70, name = "model",                    fixed = true, enum = { single_single = 0, three_single = 1, three_three = 2 } },
     { addr = 71, name = "supply_mode",              value = "supply", enum = SUPPLY },
     { addr = 72, name = "max_cell_voltage",         scale = 0.001, value = "battery.cell_max_v", when = "settings.has_bms" },
@@ -87,7 +97,7 @@ local function holding_rows(variant)
   return rows
 end
 
----@param variant table the quirks, and `lithium`
+---@param variant table the quirks, `lithium` and `flow_bits`
 ---@return table[]
 function registers.spaces(variant)
   local bits = {}

@@ -27,29 +27,40 @@ families.by_name = {
 ---@param options table
 ---@return integer
 function families.piles(options)
-  local piles = options.battery and options.battery.piles or 1
+  local battery = options.battery
+  if battery == nil then return 1 end
+  if type(battery) ~= "table" or battery.present == false then
+    error("battery must be a table of options, or another device's battery", 0)
+  end
+  local piles = battery.piles or 1
   if math.type(piles) == nil or piles % 1 ~= 0 or piles < 1 or piles > MAX_PILES then
     error(("battery.piles must be a whole number from 1 to %d"):format(MAX_PILES), 0)
   end
   return math.floor(piles)
 end
 
----The options of the battery behind a BMS that stands alone.
+---The options of the battery behind a BMS that stands alone. A capacity that the scenario gives picks the nearest
+---number of modules, and the current follows their size.
 ---@param options table
 ---@return table
 function families.battery(options)
-  local family = families.by_name[options.family]
-  if options.battery == false then error("a BMS needs a battery", 0) end
-  local modules, piles = options.modules or family.modules, families.piles(options)
-  if modules % 1 ~= 0 or modules * family.cells > MAX_CELLS then
-    error(("modules must be a whole number from 1 to %d for this family"):format(MAX_CELLS // family.cells), 0)
+  local family, piles = families.by_name[options.family], families.piles(options)
+  local most = MAX_CELLS // family.cells
+  local wanted_wh = options.battery and options.battery.capacity_wh
+  wanted_wh = math.type(wanted_wh) and wanted_wh > 0 and wanted_wh < math.huge and wanted_wh
+  local nearest = wanted_wh and math.max(1, math.min(most, (wanted_wh / piles / family.module_wh + 0.5) // 1))
+  local modules = options.modules or nearest or family.modules
+  if modules % 1 ~= 0 or modules > most then
+    error(("modules must be a whole number from 1 to %d for this family"):format(most), 0)
   end
+  local capacity_wh = wanted_wh or piles * modules * family.module_wh
+  local current_a = family.current_a * capacity_wh / (modules * family.module_wh)
   return {
     cells = modules * family.cells,
     cells_per_module = family.cells,
-    capacity_wh = piles * modules * family.module_wh,
-    max_charge_a = piles * family.current_a,
-    max_discharge_a = piles * family.current_a,
+    capacity_wh = capacity_wh,
+    max_charge_a = current_a,
+    max_discharge_a = current_a,
     limits = { discharge_v = 2.9 },
   }
 end

@@ -9,7 +9,7 @@ return {
     family = { default = "force_h2", values = { "force_h1", "force_h2", "force_h3", "powercube_m2" },
       help = "The product, which gives the module's cells, energy and current" },
     modules = { type = "number", range = { 1, 37 },
-      help = "In each pile. Default: 4 for Force H1, 3 for H2 and H3, 19 for PowerCube" },
+      help = "In each pile. Default: by battery.capacity_wh, or 4 for Force H1, 3 for H2 and H3, 19 for PowerCube" },
     serial = { default = "PPTBH024007100", help = "A pile's serial number is this and two digits for the pile" },
     firmware_version = { default = 0x0106, range = { 0, 0xFFFF }, help = "Major in the high byte" },
   },
@@ -29,6 +29,7 @@ return {
     full_flag = { default = false, help = "Offset 38 means fully charged, and not charge forbidden" },
   },
   defaults = function(options)
+    if #options.serial > 30 then error("serial holds at most 30 characters", 0) end
     return { battery = families.battery(options) }
   end,
   variant = function(options)

@@ -169,6 +169,20 @@ def test_thresholds_of_the_string_and_its_recharge(start):
     assert ups.word(49) == 5400 and ups.word(57) > 90
 
 
+def test_a_day_on_battery_times_out(start):
+    ups = Ups(start, 0, step="1h")
+    ups.set("grid.online", False, 23 * 3600)
+    assert ups.alarms() == OUTAGE | {229}
+    ups.plant.advance(3600)
+    assert ups.alarms() == OUTAGE | {229, 424, 493}
+
+
+@pytest.mark.parametrize("chemistry", ["lead_acid", "lfp", "nmc"])
+def test_the_battery_grows_with_the_rating(start, chemistry):
+    ups = Ups(start, options=f'rated_w = 1000000, battery = {{ chemistry = "{chemistry}" }}')
+    assert [ups.word(61), ups.word(55)] == [1000, 1000]
+
+
 def test_commands(start):
     ups = Ups(start)
     ups.command(2)

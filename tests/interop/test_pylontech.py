@@ -78,6 +78,11 @@ def test_nameplates(start, family, modules, cells, decivolts, ah, amps):
     assert bms.limits() == [amps, -amps]
 
 
+def test_a_capacity_picks_the_modules(start):
+    bms = Bms(start, "battery = { capacity_wh = 20000 }")
+    assert [bms.word(0x36), bms.word(0x22)] == [6, 10000] and bms.limits() == approx([17.36, -17.36])
+
+
 def test_the_map_and_its_edges(start):
     bms = Bms(start, 'serial = "AB"')
     assert bms.unit.holding(0x100A, 3)[::2] == [0x0106, 1]
@@ -239,6 +244,16 @@ def test_a_loose_terminal_overheats(start):
     assert bms.bits() == [IDLE | 0x40, 0x0800, 0]
 
 
+def test_a_hot_controller_and_a_drained_cell(start):
+    bms = Bms(start)
+    bms.plant.set("s.weather.room_temp_c", 62)
+    bms.plant.advance(2)
+    assert bms.bits() == [IDLE | 0x200, 0, 0x0800] and bms.word(0x0F) == 0x23
+    bms.set("battery.imbalance_pct", 8)
+    bms.set("battery.soc_pct", 0, 3)
+    assert bms.word(0x01) == 0x8001 and bms.word(0x0F) == 0xA8
+
+
 def test_insulation(start):
     bms = Bms(start)
     for kohm, level, error in (80, 1, 0), (20, 2, 0x1000), (900, 0, 0):
@@ -329,6 +344,7 @@ def test_it_answers_for_an_inverters_battery_and_its_relay_stops_it(start):
 
 @pytest.mark.parametrize("options, message", [
     ("modules = 16", "1 to 15"), ("battery = { piles = 33 }", "1 to 32"), ('family = "force_h4"', "force_h"),
+    ("battery = 5", "battery must be"), ('serial = ("x"):rep(31)', "at most 30"),
 ])
 def test_bad_options(tmp_path, options, message):
     result = vplant("check", write_scenario(
