@@ -249,7 +249,7 @@ def test_a_hot_controller_and_a_drained_cell(start):
     bms.plant.set("s.weather.room_temp_c", 62)
     bms.plant.advance(2)
     assert bms.bits() == [IDLE | 0x200, 0, 0x0800] and bms.word(0x0F) == 0x23
-    bms.set("battery.imbalance_pct", 8)
+    bms.set("battery.imbalance_pct", 10)
     bms.set("battery.soc_pct", 0, 3)
     assert bms.word(0x01) == 0x8001 and bms.word(0x0F) == 0xA8
 
