@@ -4,6 +4,7 @@ local factory = require "solax.factory"
 local power = require "solax.power"
 local protection = require "solax.protection"
 local remote = require "solax.remote"
+local self_test = require "solax.self_test"
 
 local commands = {}
 
@@ -16,6 +17,7 @@ end
 
 local function reset(device)
   remote.stop(device)
+  self_test.stop(device)
   factory.restore_all(device)
 end
 

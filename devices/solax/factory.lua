@@ -20,8 +20,8 @@ end
 local function fit_grid(device)
   local settings, site_grid = device.settings, device.site.grid
   local share, shift_hz = site_grid.nominal_v / 230, site_grid.nominal_hz - 50
-  for _, name in ipairs(VOLTAGES) do settings[name] = to_tenths(settings[name] * share) end
-  for _, name in ipairs(FREQUENCIES) do settings[name] = settings[name] + shift_hz end
+  for _, name in ipairs(share ~= 1 and VOLTAGES or {}) do settings[name] = to_tenths(settings[name] * share) end
+  for _, name in ipairs(shift_hz ~= 0 and FREQUENCIES or {}) do settings[name] = settings[name] + shift_hz end
   settings.window_min_v, settings.window_max_v = 195.5 * share, 253 * share
   settings.window_min_hz, settings.window_max_hz = 49.5 + shift_hz, 50.1 + shift_hz
   if site_grid.nominal_hz > 55 then settings.safety_code = "c15_712_is_60" end
@@ -78,6 +78,7 @@ end
 ---@param device Firmware
 function factory.commission(model, device)
   name_parts(model, device)
+  device.settings.digital_input = device.options.digital_input
   fit(device)
 end
 

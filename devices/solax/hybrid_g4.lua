@@ -28,6 +28,7 @@ return function(model)
     options = {
       serial = { type = "string", help = "14 characters, by which clients tell the model. Default: one that fits" },
       style = { default = "hybrid", values = { "hybrid", "fit" }, help = "A Fit is AC-coupled and has no PV inputs" },
+      digital_input = { default = "low", values = { "low", "high" }, help = "The level at the shutdown input" },
       tou = { type = "table", help = "The slots of TOU mode, which a real unit gets from the vendor's app" },
     },
     quirks = quirks(model),

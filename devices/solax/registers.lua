@@ -17,7 +17,8 @@ local function copy(row, without)
   return result
 end
 
-local NOTATION = { write = true, read = true, read_as = true, byte = true, volatile = true, time = true, x3 = true }
+local NOTATION = { write = true, read = true, read_as = true, byte = true, shares = true, volatile = true, time = true,
+  x3 = true }
 
 local function write_row(entry)
   local row = copy(entry, NOTATION)
@@ -50,7 +51,7 @@ local function pack(reads, entry)
   for _, row in ipairs(reads) do
     if row.addr == entry.read then return table.insert(row.fields, field) end
   end
-  table.insert(reads, { addr = entry.read, name = entry.name:match "^(.-)_[mt]" .. "_limits", fields = { field } })
+  table.insert(reads, { addr = entry.read, name = entry.shares, fields = { field } })
 end
 
 local function add_read_back(reads, entry)

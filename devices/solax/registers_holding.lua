@@ -48,7 +48,7 @@ return function(model, variant)
     { addr = 0xFF, name = "pu_type", const = 0 },
     { addr = 0x105, name = "machine_type", const = model.phases },
     { addr = 0x107, name = "machine_style", enum = { hybrid = 0, fit = 1 }, fixed = true },
-    { addr = 0x110, name = "digital_input", enum = { low = 0, high = 1 }, help = "The scenario sets it" },
+    { addr = 0x110, name = "digital_input", enum = { low = 0, high = 1 }, fixed = true },
 
     { addr = 0x16E, name = "tou_slot", fields = {
       { name = "tou_min_soc", bit = 0, width = 8, unit = "%", value = "settings.self_use_min_soc" },

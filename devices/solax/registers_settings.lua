@@ -1,7 +1,8 @@
 -- What function 06 writes, and where function 03 reads it back. registers.lua turns each entry into rows.
 --
--- Besides a row's keys: `write` and `read` are the two addresses, `read_as` holds the keys that differ on the way back, and `byte` is the half of a shared register.
--- `time` makes it a time of day, with that default. `x3` leaves it out of the X1. Everything is kept in EEPROM unless it is `volatile`.
+-- Besides a row's keys: `write` and `read` are the two addresses, `read_as` holds the keys that differ on the way back, and `byte` is its half of a register, whose name
+-- the first half gives in `shares`. `time` makes it a time of day, with that default. `x3` leaves it out of the X1.
+-- Everything is kept in EEPROM unless it is `volatile`.
 -- Voltages and frequencies are those for 230 V and 50 Hz; factory.lua fits them to the site.
 local SWITCH = { disabled = 0, enabled = 1 }
 local INVERTED = { enabled = 0, disabled = 1 }
@@ -133,12 +134,12 @@ return function(model, variant)
     { write = 0x1C, read = 0xDA, name = "system", enum = { off = 0, on = 1 }, default = "on" },
     { write = 0x1F, read = 0x8B, name = "work_mode", enum = numbered "self_use feed_in_priority backup manual peak_shaving tou" },
     { write = 0x20, read = 0x8C, name = "manual_mode", enum = numbered "stop charge discharge", volatile = true },
-    { write = 0x61, read = 0x93, byte = "high", name = "self_use_min_soc", unit = "%", range = SOC, default = 10 },
+    { write = 0x61, read = 0x93, byte = "high", shares = "self_use_limits", name = "self_use_min_soc", unit = "%", range = SOC, default = 10 },
     { write = 0x62, read = 0x93, byte = "low", name = "self_use_grid_charge", enum = SWITCH },
     { write = 0x63, read = 0x94, name = "self_use_target_soc", unit = "%", range = SOC, default = 30 },
-    { write = 0x64, read = 0x95, byte = "high", name = "feed_in_target_soc", unit = "%", range = SOC, default = 100 },
+    { write = 0x64, read = 0x95, byte = "high", shares = "feed_in_limits", name = "feed_in_target_soc", unit = "%", range = SOC, default = 100 },
     { write = 0x65, read = 0x95, byte = "low", name = "feed_in_min_soc", unit = "%", range = SOC, default = 10 },
-    { write = 0x66, read = 0x96, byte = "high", name = "backup_target_soc", unit = "%", range = { 30, 100 }, default = 50 },
+    { write = 0x66, read = 0x96, byte = "high", shares = "backup_limits", name = "backup_target_soc", unit = "%", range = { 30, 100 }, default = 50 },
     { write = 0x67, read = 0x96, byte = "low", name = "backup_min_soc", unit = "%", range = { variant.backup_floor_from_30 and 30 or 15, 100 }, default = 30 },
     { write = 0x68, read = 0x97, name = "charge1_start", time = "00:00" },
     { write = 0x69, read = 0x98, name = "charge1_end", time = "00:00" },

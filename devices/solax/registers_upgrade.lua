@@ -18,7 +18,7 @@ function registers.writable()
     { addr = 0x3014, name = "upgrade_erase_start", type = "u32", stored = true },
     { addr = 0x3016, name = "upgrade_erase_length", type = "u32", stored = true },
     { addr = 0x3018, name = "upgrade_block_start", type = "u32", stored = true },
-    { addr = 0x301A, name = "upgrade_length", type = "u32", help = "The file's size in bytes" },
+    { addr = 0x301A, name = "upgrade_length", type = "u32", range = { 0, 0xFFFF * 240 }, help = "The file's size in bytes" },
     { addr = 0x301C, name = "upgrade_block", stored = true },
     { addr = 0x301D, name = "upgrade_block_checksum", type = "u32", stored = true },
     { addr = 0x301F, name = "upgrade_package", help = "Counts from 1; its 240 bytes follow in the same write" },

@@ -1,4 +1,5 @@
 -- The firmware upgrade exchange: module, then size and checksum, then the file's name, then its packages.
+local digest = require "vplant.digest"
 local factory = require "solax.factory"
 local power = require "solax.power"
 local timer = require "lib.timer"
@@ -43,12 +44,6 @@ function upgrade.check(device, write)
   if timer.left(device, "install") then return 4, "it is installing the file" end
 end
 
-local function crc16(crc, byte)
-  crc = crc ~ byte
-  for _ = 1, 8 do crc = crc >> 1 ~ (crc & 1) * 0xA001 end
-  return crc
-end
-
 local function conclude(device, state)
   device.settings.upgrade_state, device.memory.upgrade = state, nil
   for _, name in ipairs { "erase", "install", "upgrade" } do timer.stop(device, name) end
@@ -56,7 +51,7 @@ end
 
 local function verify(device, download)
   local settings = device.settings
-  if download.crc ~= settings.upgrade_checksum then
+  if digest.crc16(table.concat(download.packages)) ~= settings.upgrade_checksum then
     settings.upgrade_result = "bad"
     return conclude(device, "failed")
   end
@@ -68,11 +63,9 @@ end
 
 local function take_package(device, write)
   local download = device.memory.upgrade
-  local length = math.min(download.left, 2 * PACKAGE_WORDS)
-  for i = 0, length - 1 do
-    download.crc = crc16(download.crc, write.words[2 + i // 2] >> (i % 2 == 0 and 8 or 0) & 0xFF)
-  end
-  download.left = download.left - length
+  local bytes = string.pack(">" .. ("I2"):rep(PACKAGE_WORDS), table.unpack(write.words, 2)):sub(1, download.left)
+  table.insert(download.packages, bytes)
+  download.left = download.left - #bytes
   device.settings.upgrade_state, device.settings.upgrade_packages_done = "downloading", write.values.upgrade_package
   if download.left == 0 then verify(device, download) end
 end
@@ -82,7 +75,7 @@ local function begin(device, state, length)
   settings.upgrade_state, settings.upgrade_result = state, "none"
   settings.upgrade_to_download = MODULE_CODES[settings.upgrade_module]
   settings.upgrade_downloaded, settings.upgrade_blocks_done, settings.upgrade_packages_done = 0, 0, 0
-  device.memory.upgrade = { left = math.tointeger(length), crc = 0xFFFF }
+  device.memory.upgrade = { left = math.tointeger(length), packages = {} }
 end
 
 ---@param device Firmware
