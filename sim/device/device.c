@@ -141,8 +141,11 @@ static void report_faults(struct vp_device *device)
         if (!unreported(device->faults[i]))
             continue;
         device->faults[i] ^= VP_FAULT_REPORTED;
-        device->firmware->fault(device->firmware->context, device, device->map->faults[i].name,
-                                device->faults[i] & VP_FAULT_ACTIVE);
+        const char *name = device->map->faults[i].name;
+        const bool active = device->faults[i] & VP_FAULT_ACTIVE;
+        if (device->listener)
+            device->listener->fault(device->listener->context, device, name, active);
+        device->firmware->fault(device->firmware->context, device, name, active);
     }
 }
 

@@ -56,11 +56,39 @@ struct vp_firmware {
                     struct vp_answer *answer);
 };
 
+enum vp_write_outcome {
+    VP_WRITE_APPLIED,
+    VP_WRITE_IGNORED, /* the master got a reply as if it were applied */
+    VP_WRITE_REFUSED,
+    VP_WRITE_UNANSWERED,
+};
+
+/* A master's write. It has no changes if the map refused it, and no words if it was malformed. */
+struct vp_write_report {
+    struct vp_write write;
+    enum vp_write_outcome outcome;
+    uint8_t exception;  /* 0 unless it was refused */
+    const char *reason; /* may be empty */
+};
+
+/* A write is reported before it is applied, so the device still holds its old values. */
+typedef void vp_write_listener(void *context, const struct vp_device *device,
+                               const struct vp_write_report *report);
+typedef void vp_fault_listener(void *context, const struct vp_device *device, const char *name,
+                               bool active);
+
+struct vp_device_listener {
+    void *context;
+    vp_write_listener *wrote;
+    vp_fault_listener *fault;
+};
+
 struct vp_device {
     const struct vp_map *map;
     struct vp_equipment *equipment;
     const struct vp_firmware *firmware;
-    struct vp_device *next; /* on its site */
+    const struct vp_device_listener *listener; /* may be NULL */
+    struct vp_device *next;                    /* on its site */
     char *path;
     const char *name; /* the end of path */
     struct vp_line_settings line;

@@ -13,6 +13,7 @@ struct job {
     struct vp_request request;
     struct vp_answer *answer;
     struct vp_error why;
+    bool well_formed;
 };
 
 static int admit(struct job *job, const uint8_t *pdu, size_t length)
@@ -21,6 +22,7 @@ static int admit(struct job *job, const uint8_t *pdu, size_t length)
     const struct vp_request *request = &job->request;
     const char *reason;
     int exception = vp_request_parse(&job->request, pdu, length, &reason);
+    job->well_formed = !exception;
 
     const unsigned number = pdu[0] < VP_COUNT(map->space_of) ? map->space_of[pdu[0]] : 0;
     if (!number)
@@ -46,6 +48,33 @@ static void refuse(struct job *job, int exception)
     firmware->refused(firmware->context, job->device, &job->request, answer);
 }
 
+static void report_write(const struct job *job, struct vp_write write, enum vp_verdict verdict)
+{
+    const struct vp_answer *answer = job->answer;
+    struct vp_write_report report = {
+        write, verdict == VP_ACCEPT ? VP_WRITE_APPLIED : VP_WRITE_IGNORED, 0, answer->reason};
+    if (verdict == VP_ANSWERED && !answer->length) {
+        report.outcome = VP_WRITE_UNANSWERED;
+    } else if (verdict == VP_ANSWERED && answer->length > 1 && answer->pdu[0] & VP_EXCEPTION_FLAG) {
+        report.outcome = VP_WRITE_REFUSED;
+        report.exception = answer->pdu[1];
+    }
+    const struct vp_device_listener *listener = job->device->listener;
+    if (listener)
+        listener->wrote(listener->context, job->device, &report);
+}
+
+/* A mask write has no words without a register to apply it to. */
+static void report_unadmitted_write(const struct job *job)
+{
+    uint16_t words[VP_WRITE_BITS_MAX];
+    const bool has_words = job->well_formed && job->request.function != VP_MASK_WRITE_REGISTER;
+    if (has_words)
+        vp_request_words(&job->request, words);
+    report_write(job, (struct vp_write){&job->request, .words = has_words ? words : NULL},
+                 VP_ANSWERED);
+}
+
 /* Returns whether the normal reply is due. */
 static bool carry_out_write(struct job *job)
 {
@@ -61,11 +90,13 @@ static bool carry_out_write(struct job *job)
         vp_registers_decode(device, job->space, request->write, words, &pending, &job->why);
     if (exception) {
         refuse(job, exception);
+        report_write(job, (struct vp_write){request, .words = words}, VP_ANSWERED);
         return false;
     }
     const struct vp_write write = {request, words, pending.changes, pending.change_count};
     const enum vp_verdict verdict =
         device->firmware->check(device->firmware->context, device, &write, job->answer);
+    report_write(job, write, verdict);
     if (verdict == VP_ACCEPT)
         vp_device_apply(device, &write);
     return verdict != VP_ANSWERED;
@@ -105,6 +136,8 @@ void vp_device_answer(struct vp_device *device, const uint8_t *pdu, size_t lengt
     const int exception = admit(&job, pdu, length);
     if (exception) {
         refuse(&job, exception);
+        if (job.request.write.count)
+            report_unadmitted_write(&job);
         return;
     }
     if (job.request.write.count && !carry_out_write(&job))

@@ -19,6 +19,7 @@ struct vp_engine *vp_engine_new(void)
     engine->step_ms = DEFAULT_STEP_MS;
     engine->speed = 1;
     engine->wake_ms = INT64_MAX;
+    vp_observers_init(&engine->observers);
     return engine;
 }
 
@@ -62,6 +63,7 @@ struct vp_device *vp_engine_add_device(struct vp_engine *engine, struct vp_place
                                        const struct vp_firmware *firmware)
 {
     struct vp_device *device = vp_device_new(map, place->site, name, firmware);
+    device->listener = &engine->observers.listener;
     *VP_APPEND(engine->devices, engine->device_count) = device;
     return device;
 }
@@ -136,6 +138,7 @@ size_t vp_engine_step(struct vp_engine *engine, size_t most_sites)
     if (engine->next_place == engine->place_count) {
         engine->next_place = 0;
         engine->elapsed_ms += engine->step_ms;
+        vp_observers_tell_step(&engine->observers, engine->elapsed_ms);
         vp_engine_wake(engine);
     }
     return stepped;

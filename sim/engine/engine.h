@@ -1,8 +1,10 @@
 /* engine.h: owns the sites, devices, maps and links, and the simulated clock. It runs the step:
- * the scenario's drivers, then each site and its firmware, then the scenario's scripts. */
+ * the scenario's drivers, then each site and its firmware, the observers, and the scenario's
+ * scripts. */
 #ifndef VP_ENGINE_H
 #define VP_ENGINE_H
 #include "sim/device/device.h"
+#include "sim/engine/observer.h"
 #include "sim/link/link.h"
 #include "sim/plant/site.h"
 
@@ -36,6 +38,7 @@ struct vp_engine {
     double speed;      /* simulated seconds per second; INFINITY is flat out */
     size_t next_place; /* nonzero within a step that is taken in slices */
 
+    struct vp_observers observers;
     struct vp_scenario scenario;
     bool driving;    /* call drive for every step */
     int64_t wake_ms; /* call wake when that much time has elapsed */
