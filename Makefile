@@ -10,7 +10,7 @@ PYTHON ?= /usr/bin/python3
 JOBS   := $(shell nproc 2>/dev/null || echo 2)
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libev-dev libmodbus-dev liblua5.4-dev \
-                  libmicrohttpd-dev libjansson-dev libmd-dev
+                  libmicrohttpd-dev libjansson-dev libmd-dev libcsv-dev tzdata
 RUN_PACKAGES   := $(BUILD_PACKAGES) mbpoll
 TEST_PACKAGES  := $(RUN_PACKAGES) check python3-pytest python3-pytest-xdist python3-pymodbus \
                   python3-serial python3-serial-asyncio
@@ -22,7 +22,7 @@ SANITIZE  := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-saniti
 WARNINGS  := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
 INCLUDES  := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) 2>/dev/null))
 COMPILE   := -std=c11 -D_GNU_SOURCE -fno-math-errno -I. $(INCLUDES)
-LINK      := $(shell pkg-config --libs $(LIBRARIES) 2>/dev/null) -lev -lm
+LINK      := $(shell pkg-config --libs $(LIBRARIES) 2>/dev/null) -lev -lcsv -lm
 
 SOURCES      := $(wildcard sim/*/*.c pty/*.c)
 CLI_SOURCES  := $(filter sim/cli/%,$(SOURCES))

@@ -24,6 +24,11 @@ char *vp_strdup(const char *text)
     return checked(strdup(text));
 }
 
+void *vp_resize(void *memory, size_t size)
+{
+    return checked(realloc(memory, size ? size : 1));
+}
+
 void *vp_grow(void *array, size_t count, size_t size)
 {
     if ((count & (count - 1)) == 0)

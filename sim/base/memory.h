@@ -10,6 +10,9 @@ void *vp_alloc(size_t count, size_t size) __attribute__((returns_nonnull));
 
 char *vp_strdup(const char *text) __attribute__((returns_nonnull));
 
+/* As realloc. What it adds is not zeroed. */
+void *vp_resize(void *memory, size_t size) __attribute__((returns_nonnull));
+
 /* Returns the array with a zeroed item at index count. It must be NULL or have grown only through
  * this function, which keeps its capacity at a power of two. */
 void *vp_grow(void *array, size_t count, size_t size) __attribute__((returns_nonnull));

@@ -2,8 +2,8 @@
 local core = require "vplant.core"
 local drivers = require "vplant.drivers"
 local expectations = require "vplant.expectations"
+local files = require "vplant.files"
 local firmware = require "vplant.firmware"
-local links = require "vplant.links"
 local loader = require "vplant.loader"
 local plant = require "vplant"
 local profiles = require "vplant.profiles"
@@ -32,8 +32,8 @@ end
 
 ---@param path string
 function hooks.load(path)
-  links.folder = path:match "^(.*)/" or "."
-  profiles.search_beside_scenario(links.folder)
+  files.folder = path:match "^(.*)/" or "."
+  profiles.search_beside_scenario(files.folder)
   loader.load(path)()
   if not sites.any() then error(path .. ": the scenario makes no site; start with plant.site{ name = ... }", 0) end
 end
@@ -43,6 +43,7 @@ function hooks.announce()
 end
 
 math.randomseed(core.seed)
+package.searchers[2] = loader.search
 
 -- Leaving at once would leave the serial links' symlinks behind.
 function os.exit(status) -- luacheck: ignore 122

@@ -1,6 +1,7 @@
 -- plant.tcp{} and plant.serial{}.
 local check = require "vplant.check"
 local core = require "vplant.core"
+local files = require "vplant.files"
 local firmware = require "vplant.firmware"
 local line = require "vplant.line"
 local nodes = require "vplant.nodes"
@@ -16,7 +17,6 @@ local links = {}
 
 ---@type Link[]
 links.all = {}
-links.folder = "."
 
 local taken = {}
 local unit_id = check.integer(0, 255)
@@ -117,7 +117,7 @@ function links.serial(options)
   config.baud, config.parity, config.stop_bits = config.baud or 9600, config.parity or "none", config.stop_bits or 1
   config.mode = config.mode or mode "0660"
   if config.path then
-    if config.path:find "^[^/]" and links.folder ~= "." then config.path = links.folder .. "/" .. config.path end
+    if config.path ~= "" then config.path = files.resolve(config.path) end
     claim("the path " .. config.path, "link " .. config.name)
   end
   return add("serial", config)

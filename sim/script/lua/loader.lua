@@ -1,4 +1,6 @@
--- Loads a scenario's file.
+-- Loads scenarios and modules, in whatever encoding they were saved.
+local files = require "vplant.files"
+
 local loader = {}
 
 -- Where the comment or the text that starts here ends, or nil if none does.
@@ -37,24 +39,33 @@ local function find_repeated_key(source)
   end
 end
 
+local function compile(path)
+  local source, problem = files.text(path)
+  if not source then error(problem, 0) end
+  source = source:gsub("^#", "--")
+  local chunk, mistake = load(source, "@" .. path, "t")
+  if not chunk then error(path .. (mistake:match "^.-(:%d+: .*)" or ": " .. mistake), 0) end
+  return chunk, source
+end
+
 ---Raises an error that names the file if it cannot be read or compiled.
 ---@param path string
 ---@return function
 function loader.load(path)
-  local file, problem = io.open(path, "rb")
-  local source
-  if file then
-    source, problem = file:read "a"
-    file:close()
-  end
-  if not source then error("cannot read " .. (file and path .. ": " or "") .. problem, 0) end
-  source = source:gsub("^\xEF\xBB\xBF", ""):gsub("^#", "--")
-
-  local chunk, mistake = load(source, "@" .. path, "t")
-  if not chunk then error(path .. (mistake:match "^.-(:%d+: .*)" or ": " .. mistake), 0) end
+  local chunk, source = compile(path)
   local key, line = find_repeated_key(source)
   if key then error(("%s:%d: duplicate unit or key: this table has [%s] twice"):format(path, line, key), 0) end
   return chunk
+end
+
+---Takes the place of Lua's own searcher of package.path.
+---@param name string
+---@return function|string loader or where it looked
+---@return string? path
+function loader.search(name)
+  local path, tried = package.searchpath(name, package.path)
+  if not path then return tried end
+  return compile(path), path
 end
 
 return loader
