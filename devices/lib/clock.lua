@@ -23,7 +23,9 @@ end
 ---@return Calendar
 function clock.from_seconds(seconds)
   local date = os.date("!*t", math.floor(seconds))
-  return { year = date.year, month = date.month, day = date.day, hour = date.hour, minute = date.min, second = date.sec }
+  return {
+    year = date.year, month = date.month, day = date.day, hour = date.hour, minute = date.min, second = date.sec,
+  }
 end
 
 ---Whether the calendar has that moment, which 30 February has not.

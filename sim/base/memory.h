@@ -3,7 +3,7 @@
 #define VP_MEMORY_H
 #include <stddef.h>
 
-#define VP_COUNT(array) (sizeof(array) / sizeof *(array))
+#define VP_COUNT(array) (sizeof(array) / sizeof(__typeof__(*(array))))
 
 /* Returns count zeroed items. Release them with free(). */
 void *vp_alloc(size_t count, size_t size) __attribute__((returns_nonnull));

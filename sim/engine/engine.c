@@ -99,6 +99,8 @@ void vp_place_settle(struct vp_place *place)
 {
     for (int round = 0; place->site->stale && round < SETTLE_ROUNDS; round++)
         step_place(place, 0);
+    /* One that chatters stays as it is until the next step, or each read would find it changed. */
+    place->site->stale = false;
 }
 
 static void settle_all(struct vp_engine *engine)

@@ -2,6 +2,7 @@
 
 #include "sim/base/spelling.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>
@@ -84,6 +85,7 @@ static struct vp_datum text_datum(const char *text, size_t length)
 static struct vp_datum get_quantity(const struct vp_value *value)
 {
     const struct vp_quantity *quantity = value->term.path.quantity;
+    assert(quantity);
     /* Adding 0 turns -0 into 0. */
     const double number = vp_path_get(&value->term.path, vp_value_root(value)) + 0.0;
     switch (quantity->form) {

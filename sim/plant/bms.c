@@ -14,16 +14,12 @@ static const double WARMING_TAU_S = 300;
 
 struct vp_bms {
     struct vp_equipment base;
+    struct vp_bms *charger; /* itself while it stands alone, else NULL */
     double wanted_w, obeys_limits;
     double warmth; /* the square of the current's share of its rating, lagged */
     double resistance_pct[TERMINALS];
     struct vp_battery own_battery;
 };
-
-static bool stands_alone(const struct vp_bms *bms)
-{
-    return bms->base.battery == &bms->own_battery;
-}
 
 static void init(struct vp_equipment *equipment)
 {
@@ -31,6 +27,7 @@ static void init(struct vp_equipment *equipment)
     equipment->battery = &bms->own_battery;
     vp_battery_init(equipment->battery);
     equipment->battery->has_bms_device = true;
+    bms->charger = bms;
     bms->obeys_limits = true;
     for (int i = 0; i < TERMINALS; i++)
         bms->resistance_pct[i] = 100;
@@ -44,6 +41,7 @@ int vp_bms_share(struct vp_equipment *bms, struct vp_battery *battery, struct vp
         return vp_error_set(err, -EEXIST, "that device has no battery");
     battery->has_bms_device = true;
     bms->battery = battery;
+    ((struct vp_bms *)bms)->charger = NULL;
     return 0;
 }
 
@@ -72,7 +70,7 @@ static void step_bms(struct vp_equipment *equipment, const struct vp_step *step)
 {
     struct vp_bms *bms = (struct vp_bms *)equipment;
     warm(bms, step);
-    if (!stands_alone(bms))
+    if (!bms->charger)
         return;
     vp_battery_prepare(equipment->battery, true, step);
     vp_battery_run(equipment->battery, charger_w(bms, step), step);
@@ -155,7 +153,7 @@ static const struct vp_quantity quantities[] = {
 static const struct vp_child children[] = {
     {"terminal", &terminal_type, .count = TERMINALS},
     {"battery", &vp_battery_type, FIELD(base.battery), .pointer = true},
-    {"charger", .type = &charger_type},
+    {"charger", &charger_type, FIELD(charger), .pointer = true},
     {"ac", &vp_ac_type, FIELD(base.ac)},
     {"intent", &vp_bms_intent_type, FIELD(base.battery), .pointer = true},
     {0},

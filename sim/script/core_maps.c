@@ -288,4 +288,16 @@ static int compile_map(lua_State *L)
     return 1;
 }
 
-const luaL_Reg vp_core_maps[] = {{"compile_map", compile_map}, {NULL, NULL}};
+/* (map, path) -> whether it is a quantity that is fixed once its device is made */
+static int is_option(lua_State *L)
+{
+    struct vp_term term;
+    struct vp_error err;
+    const bool found =
+        vp_term_compile(vp_check_handle(L, 1), luaL_checkstring(L, 2), &term, &err) == 0;
+    lua_pushboolean(L, found && term.path.quantity && term.path.quantity->role == VP_ROLE_OPTION);
+    return 1;
+}
+
+const luaL_Reg vp_core_maps[] = {
+    {"compile_map", compile_map}, {"is_option", is_option}, {NULL, NULL}};

@@ -4,10 +4,40 @@
 
 static const char *const AUTHORS[] = {"user", "option", "firmware", NULL};
 
+/* Pushes the table of the paths that were compiled for a map, or with NULL for a site. */
+static void push_known_terms(lua_State *L, const struct vp_map *map)
+{
+    const void *key = map ? (const void *)map : &vp_site_type;
+    if (lua_rawgetp(L, LUA_REGISTRYINDEX, key) == LUA_TTABLE)
+        return;
+    lua_pop(L, 1);
+    lua_newtable(L);
+    lua_pushvalue(L, -1);
+    lua_rawsetp(L, LUA_REGISTRYINDEX, key);
+}
+
+/* Firmware asks for the same few paths again and again, so each is compiled only once. */
 int vp_check_value(lua_State *L, int index, struct vp_value *value, struct vp_error *err)
 {
-    return vp_value_find_at(vp_check_handle(L, index), lua_touserdata(L, index + 1),
-                            luaL_checkstring(L, index + 2), value, err);
+    struct vp_place *place = vp_check_handle(L, index);
+    struct vp_device *device = lua_touserdata(L, index + 1);
+    const char *path = luaL_checkstring(L, index + 2);
+    const int top = lua_gettop(L);
+    int rc = 0;
+
+    push_known_terms(L, device ? device->map : NULL);
+    lua_pushvalue(L, index + 2);
+    if (lua_rawget(L, -2) == LUA_TUSERDATA) {
+        *value = (struct vp_value){place, device, *(struct vp_term *)lua_touserdata(L, -1)};
+    } else {
+        rc = vp_value_find_at(place, device, path, value, err);
+        if (rc == 0 && value->device == device) {
+            *(struct vp_term *)lua_newuserdatauv(L, sizeof value->term, 0) = value->term;
+            lua_setfield(L, top + 1, path);
+        }
+    }
+    lua_settop(L, top);
+    return rc;
 }
 
 /* (..., author) -> the value; or nil and nothing more for a part */

@@ -11,8 +11,8 @@ INVERTER = SITE + 'local i = home:device("solax.x3_hybrid_g4", { name = "i", %s 
 
 
 def rows(text, space="read = { 3 }, write = { 6 }"):
-    return SITE + 'home:device({ kind = "inverter", spaces = { { name = "h", %s, rows = { %s } } } }, { name = "d" })' % (
-        space, text)
+    profile = '{ kind = "inverter", spaces = { { name = "h", %s, rows = { %s } } } }' % (space, text)
+    return SITE + 'home:device(%s, { name = "d" })' % profile
 
 
 def assert_one_line(result, status, *parts):
@@ -63,6 +63,8 @@ def assert_one_line(result, status, *parts):
     (INVERTER % "battery = 5", "battery"),
     (INVERTER % 'battery = { chemistry = "lfpo" }', "did you mean 'lfp'?"),
     (INVERTER % "" + 'i:fault "fan_falt"', "unknown fault 'fan_falt'; did you mean 'fan_fault'?"),
+    (INVERTER % "" + 'home:device("pylontech.hv", { name = "b", battery = i.battery }).charger.power_w = 5',
+     "charger.power_w: is not fitted"),
     (INVERTER % "" + "i.intent.running = false", "set by the device's firmware"),
     (METER + "plant.tcp{ units = { m }, prot = 1 }", "did you mean 'port'?"),
     (METER + "plant.tcp{ units = { m }, port = 70000 }", "70000 is out of range"),

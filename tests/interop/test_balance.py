@@ -48,8 +48,8 @@ end, "the power balance")
 """
 
 
-def device_source(rng, index, profile, shares):
-    """With shares, the device is a BMS on the first device's battery."""
+def device_source(rng, index, profile):
+    shares = profile.get("shares")
     options = [f'name = "d{index}"']
     if profile.get("rated_w"):
         options.append(f"rated_w = {rng.choice(profile['rated_w'])}")
@@ -65,13 +65,12 @@ def device_source(rng, index, profile, shares):
 
 
 def plant_source(rng, profiles, step_s):
-    first_bms = next((i for i, it in enumerate(profiles) if it["kind"] == "bms" and rng.random() < 0.6), None)
     return f"""
         plant.clock{{ start = "2026-{rng.randint(1, 12):02}-11T{rng.randint(0, 23):02}:50Z", step = {step_s} }}
         local site = plant.site{{ name = "site", latitude = {rng.uniform(-60, 60)},
           load = plant.noise{{ mean = 3000, sigma = 3000, period = {7 * step_s} }} }}
         local devices, batteries = {{}}, {{}}
-        {"".join(device_source(rng, i + 1, it, i == first_bms) for i, it in enumerate(profiles))}
+        {"".join(device_source(rng, i + 1, it) for i, it in enumerate(profiles))}
         local meter = site:device({{ kind = "meter", spaces = {{}} }}, {{ name = "meter" }})
         plant.tcp{{ name = "lan", port = 0, units = devices }}
     """ + CHECK
@@ -91,7 +90,8 @@ def disturb_device(rng, plant, index, profile):
     inputs = {"inverter": [*battery, *loaded, ("pv.available_w", [0, 30, 4000, 30000])], "ups": battery + loaded,
               "bms": [*battery, ("charger.power_w", [-50000, 0, 3000])]}
     path, values = rng.choice(inputs.get(profile["kind"], [("clock.unix_s", [0, 2e9])]))
-    plant.set(f"site.d{index}.{path}", rng.choice(values))
+    if not (path.startswith("charger") and profile.get("shares")):
+        plant.set(f"site.d{index}.{path}", rng.choice(values))
 
 
 def force_fault(rng, plant, index, profile):
@@ -115,7 +115,8 @@ def write(rng, plant, index, profile):
     words = [0] * (row["words"] - 1) + [word]
     data = "".join(f"{it:04X}" for it in (words[::-1] if row["word_order"] == "low_first" else words))
     functions = next(it["write"] for it in described["spaces"] if it["name"] == row["space"])
-    pdu = f"10 {row['addr']:04X} {len(words):04X} {2 * len(words):02X}" if 0x10 in functions else f"06 {row['addr']:04X}"
+    address = f"{row['addr']:04X}"
+    pdu = f"10 {address} {len(words):04X} {2 * len(words):02X}" if 0x10 in functions else f"06 {address}"
     with plant.connect() as connection:
         # An absent unit always answers, which proves that the write before it was dealt with.
         connection.sendall(mbap(1, index, pdu + data) + mbap(2, 250, "03 0000 0001"))
@@ -128,6 +129,8 @@ def test_the_balance_holds(start, seed):
     inverters = [it for it in PROFILES if it["kind"] == "inverter"]
     profiles = [inverters[seed % len(inverters)], *rng.choices(PROFILES, k=rng.randint(1, 3)),
                 rng.choice([it for it in PROFILES if it["kind"] in ("ups", "bms")])]
+    if profiles[-1]["kind"] == "bms" and rng.random() < 0.6:
+        profiles[-1] = {**profiles[-1], "shares": True}  # the first device's battery
     step_s = rng.choice([0.1, 1, 10, 60, 900])
     plant = start(plant_source(rng, profiles, step_s), "--seed", seed)
     for _ in range(60):

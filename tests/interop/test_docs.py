@@ -26,5 +26,6 @@ def test_generated_tables_are_current_and_links_lead_somewhere(page):
 @pytest.mark.parametrize("source", SCENARIOS)
 def test_an_example_runs(tmp_path, source):
     (tmp_path / "example.lua").write_text(re.sub(r"port = \d+", "port = 0", source))
-    result = vplant("run", "example.lua", "--speed", "max", "--until", "1h", cwd=tmp_path, env={"TMPDIR": str(tmp_path)})
+    result = vplant("run", "example.lua", "--speed", "max", "--until", "1h", cwd=tmp_path,
+                    env={"TMPDIR": str(tmp_path)})
     assert result.returncode == 0, result.stderr

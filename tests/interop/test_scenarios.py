@@ -92,9 +92,11 @@ def test_math_random_is_seeded(run):
 @pytest.mark.parametrize("source, message", [
     ('plant.expect(function() return false end, { within = "5s", message = "sun" })',
      "'sun' did not hold within 5 s, at 2026-06-21T12:00:05+02:00"),
-    ("plant.expect(function() return plant.now() < 3 end, { during = 9 })", "did not hold for 9 s, at 2026-06-21T12:00:03"),
+    ("plant.expect(function() return plant.now() < 3 end, { during = 9 })",
+     "did not hold for 9 s, at 2026-06-21T12:00:03"),
     ("plant.script(function() pcall(plant.expect, function() end) end)", "the expectation did not hold"),
-    ('plant.always(function() return plant.now() < 1.5 end, "early")', "'early' did not always hold, at 2026-06-21T12:00:01.5"),
+    ('plant.always(function() return plant.now() < 1.5 end, "early")',
+     "'early' did not always hold, at 2026-06-21T12:00:01.5"),
     ('plant.expect(function() return false end, { within = "2h" })', "still open when the run ended"),
     ("plant.after(5, function() home.load.power_w = -1 end)", "-1 is out of range"),
     ('plant.after(5, function() error "boom" end)', "boom"),

@@ -20,7 +20,7 @@ function rig.meter(site, options)
 end
 
 function rig.near(value, expected, tolerance)
-  if not (math.abs(value - expected) <= tolerance) then
+  if value ~= value or math.abs(value - expected) > tolerance then
     error(("%.6g is not within %g of %.6g"):format(value, tolerance, expected), 2)
   end
 end

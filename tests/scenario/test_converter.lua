@@ -3,7 +3,8 @@ local rig = require "rig"
 local near = rig.near
 
 -- The PVWatts efficiency curve for a nominal 96 %, as tabulated from Dobos 2014.
-for x, efficiency in pairs { [1] = 39.4, [2] = 68.8, [5] = 86.4, [10] = 92.2, [30] = 95.8, [50] = 96.2, [100] = 96.0 } do
+local EFFICIENCY = { [1] = 39.4, [2] = 68.8, [5] = 86.4, [10] = 92.2, [30] = 95.8, [50] = 96.2, [100] = 96.0 }
+for x, efficiency in pairs(EFFICIENCY) do
   local dc_w = x * 100 / 0.96
   local _, inverter = rig.inverter({ name = "efficiency" .. x },
     { converter = { efficiency_pct = 96 }, battery = false, pv = { available_w = dc_w } })
@@ -43,7 +44,8 @@ end
 for i, case in ipairs {
   { { hold = "ac", low_w = -2000, high_w = -2000 }, grid_w = 3000 },
   { { hold = "battery", low_w = 0, high_w = 0, export_limit_w = 500 }, grid_w = -500 },
-  { { hold = "battery", low_w = -9000, high_w = -9000, export_limit_w = 0, battery_max_w = 0 }, grid_w = 0, battery_w = 0 },
+  { { hold = "battery", low_w = -9000, high_w = -9000, export_limit_w = 0, battery_max_w = 0 },
+    grid_w = 0, battery_w = 0 },
   { { battery_min_w = 9000, import_limit_w = 2500 }, grid_w = 2500 },
   { { battery_min_w = 9000, input_limit_w = 0 }, grid_w = 1000, battery_w = 3000 },
   { { pv_limit_w = 0, battery_min_w = 0 }, grid_w = 1000, battery_w = 0 },
@@ -73,7 +75,8 @@ do -- With its vents blocked it heats, derates, trips, cools and comes back.
 end
 
 do -- The backup port islands, gives up when overloaded or starved, and returns to the grid.
-  local site, inverter = rig.inverter({ name = "island", load = 500 }, { load = 2000, battery = { max_discharge_a = 50 } })
+  local site, inverter = rig.inverter({ name = "island", load = 500 },
+    { load = 2000, battery = { max_discharge_a = 50 } })
   rig.test(function()
     site.grid.online = false
     assert(inverter.load.power_w == 0 and site.load.power_w == 0)

@@ -1,5 +1,6 @@
 -- A profile as flat lists of registers, faults, options and quirks, as `vplant map` shows it.
 local check = require "vplant.check"
+local core = require "vplant.core"
 local layout = require "vplant.layout"
 local profiles = require "vplant.profiles"
 
@@ -10,9 +11,9 @@ local UNITS = {
   va = "VA", vah = "VAh", var = "var", varh = "varh", deg = "deg", ma = "mA", ohm = "Ohm", kohm = "kOhm",
 }
 
-local function status_of(row, field, setting)
+local function status_of(row, field, setting, map)
   if not field then return "reserved" end
-  if field.const then return "constant" end
+  if field.const or core.is_option(map, field.value or "") then return "constant" end
   if not setting then return row.writable and "setting" or "live" end
   if setting.stored then return "stored" end
   return setting.writable and "setting" or setting.fixed and "constant" or "live"
@@ -43,7 +44,7 @@ local function entry_of(space, row, field, plain)
   local setting = field and field.setting and plain.setting_named[field.setting]
   local entry = {
     space = space.name, addr = row.addr, words = row.words, name = row.name, access = row.access,
-    type = field and row.type, status = status_of(row, field, setting),
+    type = field and row.type, status = status_of(row, field, setting, plain.map),
     word_order = row.low_word_first and "low_first" or "high_first",
     byte_order = row.low_byte_first and "low_first" or "high_first",
   }
@@ -67,8 +68,8 @@ function catalogue.of(profile)
   local options = profiles.choose(profile.options, {}, profile.name, "option")
   options.quirks = profiles.choose(profile.quirks, {}, profile.name, "quirk")
   local variant = profiles.variant(profile, options.quirks, options)
-  profiles.compile(profile, variant) -- which finds unknown quantities
   local plain = layout.of(profile, variant)
+  plain.map = profiles.compile(profile, variant).map
 
   local spaces, registers, faults = {}, {}, {}
   for i, space in ipairs(plain.spaces) do
