@@ -93,6 +93,7 @@ static const struct vp_quantity quantities[] = {
      VP_CONTROL(0, 0), .set = restart},
     MEAN_AND_PEAK("power_w", "Import less export", VP_DEMAND_NET),
     MEAN_AND_PEAK("import_w", "Import alone", VP_DEMAND_IMPORT),
+    MEAN_AND_PEAK("export_w", "Export alone", VP_DEMAND_EXPORT),
     MEAN_AND_PEAK("apparent_va", "Apparent power", VP_DEMAND_APPARENT),
     MEAN_AND_PEAK("reactive_var", "Reactive power", VP_DEMAND_REACTIVE),
     MEAN_AND_PEAK("neutral_current_a", "Neutral current", VP_DEMAND_NEUTRAL),

@@ -8,6 +8,7 @@ enum { VP_DEMAND_MINUTES = 60 };
 enum vp_demand_channel {
     VP_DEMAND_NET,
     VP_DEMAND_IMPORT,
+    VP_DEMAND_EXPORT,
     VP_DEMAND_APPARENT,
     VP_DEMAND_REACTIVE,
     VP_DEMAND_NEUTRAL,

@@ -151,6 +151,15 @@ static void measure_bridge(struct vp_inverter *inverter)
     }
 }
 
+static void count_bridge(struct vp_inverter *inverter, const struct vp_step *step)
+{
+    const double power_w = vp_sum(inverter->bridge.power_w);
+    const double reactive_var = vp_sum(inverter->bridge.reactive_var);
+    vp_port_count(&inverter->bridge, step);
+    vp_quadrants_add(&inverter->quadrants, power_w, reactive_var,
+                     sqrt(power_w * power_w + reactive_var * reactive_var), step->dt_h);
+}
+
 double vp_inverter_consumption_w(const void *part, int index)
 {
     (void)index;
@@ -183,7 +192,7 @@ static void step_inverter(struct vp_equipment *equipment, const struct vp_step *
     vp_loads_count(&inverter->load, step);
     vp_port_count(&inverter->backup, step);
     measure_bridge(inverter);
-    vp_port_count(&inverter->bridge, step);
+    count_bridge(inverter, step);
     inverter->consumption_wh.total +=
         vp_max(0, others_w + vp_sum(inverter->backup.power_w)) * step->dt_h;
 

@@ -10,6 +10,7 @@
 #include "sim/plant/grid_meter.h"
 #include "sim/plant/load.h"
 #include "sim/plant/pv.h"
+#include "sim/plant/quadrants.h"
 #include "sim/plant/response.h"
 
 enum { VP_CIRCUITS = 8 };
@@ -43,6 +44,7 @@ struct vp_inverter {
 
     struct vp_load load; /* heads the list of loads on the backup port */
     struct vp_port backup, bridge;
+    struct vp_quadrants quadrants; /* of the bridge */
     struct vp_bus island;
     struct vp_load *circuits[VP_CIRCUITS]; /* further loads that it switches, on either side */
     struct vp_equipment *meter2;           /* a second meter that it reads; may be NULL */

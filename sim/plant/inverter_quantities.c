@@ -132,6 +132,7 @@ static const struct vp_child children[] = {
     {"battery", &vp_battery_type, FIELD(own_battery)},
     {"converter", &vp_converter_type, FIELD(converter)},
     {"bridge", &bridge_type, FIELD(bridge)},
+    {"quadrants", &vp_quadrants_type, FIELD(quadrants)},
     {"backup", &backup_type, FIELD(backup)},
     {"load", &vp_load_type, FIELD(load)},
     {"circuit", &vp_load_type, FIELD(circuits), VP_CIRCUITS, sizeof(void *), true},

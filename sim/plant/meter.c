@@ -2,6 +2,7 @@
 
 #include "sim/base/maths.h"
 #include "sim/plant/demand.h"
+#include "sim/plant/quadrants.h"
 #include "sim/plant/site.h"
 
 #include <errno.h>
@@ -19,6 +20,7 @@ struct vp_meter {
         double imported_wh[VP_PHASES], exported_wh[VP_PHASES];
         double imported_varh[VP_PHASES], exported_varh[VP_PHASES];
     } by_phase;
+    struct vp_quadrants quadrants, phase_quadrants[VP_PHASES];
     struct vp_demand demand;
 };
 
@@ -62,6 +64,7 @@ static void integrate(struct vp_meter *meter, const struct vp_step *step)
     const double power_w = vp_sum(port->power_w);
     double values[VP_DEMAND_CHANNELS] = {[VP_DEMAND_NET] = power_w,
                                          [VP_DEMAND_IMPORT] = vp_max(0, power_w),
+                                         [VP_DEMAND_EXPORT] = vp_max(0, -power_w),
                                          [VP_DEMAND_REACTIVE] = vp_sum(port->reactive_var),
                                          [VP_DEMAND_NEUTRAL] = vp_port_neutral_current_a(port, 0)};
     for (int i = port->phases.first; i < port->phases.end; i++) {
@@ -69,13 +72,18 @@ static void integrate(struct vp_meter *meter, const struct vp_step *step)
               &meter->by_phase.exported_wh[i]);
         split(port->reactive_var[i] * step->dt_h, &meter->by_phase.imported_varh[i],
               &meter->by_phase.exported_varh[i]);
-        values[VP_DEMAND_APPARENT] += vp_phase_apparent_va(port, i);
+        const double apparent_va = vp_phase_apparent_va(port, i);
+        vp_quadrants_add(&meter->phase_quadrants[i], port->power_w[i], port->reactive_var[i],
+                         apparent_va, step->dt_h);
+        values[VP_DEMAND_APPARENT] += apparent_va;
         values[VP_DEMAND_CURRENT + i] = vp_phase_current_a(port, i);
     }
     vp_port_count(port, step);
     split(values[VP_DEMAND_REACTIVE] * step->dt_h, &meter->imported_varh, &meter->exported_varh);
     meter->apparent_vah += values[VP_DEMAND_APPARENT] * step->dt_h;
     meter->charge_ah += vp_sum(&values[VP_DEMAND_CURRENT]) * step->dt_h;
+    vp_quadrants_add(&meter->quadrants, power_w, values[VP_DEMAND_REACTIVE],
+                     values[VP_DEMAND_APPARENT], step->dt_h);
     vp_demand_add(&meter->demand, values, step->dt_s);
 }
 
@@ -156,6 +164,9 @@ static const struct vp_quantity quantities[] = {
 static const struct vp_child children[] = {
     {"reading", &reading_type, FIELD(base.ac)},
     {"demand", &vp_demand_type, FIELD(demand)},
+    {"quadrants", &vp_quadrants_type, FIELD(quadrants)},
+    {"quadrants_l", &vp_quadrants_type, FIELD(phase_quadrants), VP_PHASES,
+     sizeof(struct vp_quadrants)},
     {0},
 };
 
