@@ -17,7 +17,8 @@ struct vp_term {
     enum vp_source source;
     unsigned index;      /* of a setting or a fault */
     struct vp_path path; /* of a quantity, or of a part */
-    bool negated;        /* subtracted in a sum; inverted in a condition */
+    bool negated;        /* in a condition */
+    double factor;       /* in a sum */
 };
 
 struct vp_choice {

@@ -110,10 +110,8 @@ static bool gate_shut(const struct vp_device *device, const struct vp_field *fie
 static double field_value(const struct vp_device *device, const struct vp_field *field)
 {
     double sum = field->constant;
-    for (size_t i = 0; i < field->term_count; i++) {
-        const double value = vp_term_get(&field->terms[i], device);
-        sum += field->terms[i].negated ? -value : value;
-    }
+    for (size_t i = 0; i < field->term_count; i++)
+        sum += field->terms[i].factor * vp_term_get(&field->terms[i], device);
     if (field->per)
         sum /= vp_term_get(field->per, device);
     return field->codes ? field->codes[(int)sum] : sum;

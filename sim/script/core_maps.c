@@ -86,6 +86,7 @@ static int read_term(struct build *build, struct vp_term *term)
     if (term->source == VP_SOURCE_QUANTITY && !term->path.quantity)
         return vp_error_set(&build->err, -EINVAL, "'%s' is a part, not a quantity", path);
     term->negated = vp_field_flag(build->L, "negated");
+    term->factor = vp_field_number(build->L, "factor", 1);
     return 0;
 }
 
@@ -153,7 +154,8 @@ static int find_codes(struct build *build, struct vp_field *field, const char *c
  */
 static int bind_terms(struct build *build, struct vp_field *field)
 {
-    const bool alone = field->term_count == 1 && !field->terms[0].negated && !field->per;
+    const bool alone = field->term_count == 1 && field->terms[0].factor == 1 &&
+                       field->constant == 0 && !field->per;
     for (size_t i = 0; i < field->term_count; i++) {
         const struct vp_quantity *quantity = field->terms[i].path.quantity;
         if (!quantity)
@@ -175,16 +177,17 @@ static int read_field(struct build *build, void *into)
     struct vp_row *row = into;
     lua_State *L = build->L;
     struct vp_field *field = VP_APPEND(row->fields, row->field_count);
-    *field = (struct vp_field){.codec = {.scale = vp_field_number(L, "scale", 1),
-                                         .offset = vp_field_number(L, "offset", 0),
-                                         .width = (uint8_t)vp_field_number(L, "width", 16),
-                                         .is_signed = vp_field_flag(L, "signed"),
-                                         .is_float = vp_field_flag(L, "float"),
-                                         .wraps = vp_field_flag(L, "wrap")},
-                               .shift = (uint8_t)vp_field_number(L, "bit", 0),
-                               .constant = vp_field_number(L, "const", 0),
-                               .constant_text = copy_bytes(L, "const", 2 * row->words),
-                               .name = copy_name(L, "name")};
+    *field =
+        (struct vp_field){.codec = {.scale = vp_field_number(L, "scale", 1),
+                                    .offset = vp_field_number(L, "offset", 0),
+                                    .width = (uint8_t)vp_field_number(L, "width", 16),
+                                    .is_signed = vp_field_flag(L, "signed"),
+                                    .is_float = vp_field_flag(L, "float"),
+                                    .wraps = vp_field_flag(L, "wrap")},
+                          .shift = (uint8_t)vp_field_number(L, "bit", 0),
+                          .constant = vp_field_number(L, "const", vp_field_number(L, "addend", 0)),
+                          .constant_text = copy_bytes(L, "const", 2 * row->words),
+                          .name = copy_name(L, "name")};
     read_domain(build, &field->domain);
     int rc = read_list(build, "terms", read_field_term, field);
     if (rc == 0)

@@ -70,12 +70,19 @@ function rows.condition(text)
   return { path = path or text, negated = path ~= nil }
 end
 
-local function sum_terms(text)
-  local terms = {}
-  for sign, path in (text:find "^%s*[+-]" and text or "+" .. text):gmatch "([+-])%s*([^+-]*)" do
-    terms[#terms + 1] = { path = path:match "^(.-)%s*$", negated = sign == "-" }
+-- Returns the terms that have a path, and the sum of those that are plain numbers.
+local function sum_terms(text, context)
+  local terms, addend = {}, 0
+  for sign, term in (text:find "^%s*[+-]" and text or "+" .. text):gmatch "([+-])%s*([^+-]*)" do
+    local factor, path = term:match "^(%d+%.?%d*)%s*%*%s*(.*)"
+    if term:find "^%d+%.?%d*%s*$" then
+      addend = addend + tonumber(sign .. term)
+    else
+      terms[#terms + 1] = { path = (path or term):match "^(.-)%s*$", factor = tonumber(sign .. (factor or 1)) }
+    end
   end
-  return terms
+  if #terms == 0 then check.fail("%s: a plain number is a const, not a value", context) end
+  return terms, addend
 end
 
 local function choices_of(field)
@@ -107,7 +114,7 @@ local function finish_field(field, row, context)
   if field.const then
     field.const = row.is_text and rows.padded(field.const, row, context) or check.finite(field.const, context)
   elseif field.value then
-    field.terms = sum_terms(field.value)
+    field.terms, field.addend = sum_terms(field.value, context)
     field.setting = #field.terms == 1 and field.value:match "^settings%.([%w_]+)$" or nil
     field.refers = true
     if row.is_text and not field.setting then check.fail("%s: a text is a const or a setting", context) end
