@@ -1,0 +1,104 @@
+-- The hooks of a Bytewatt EMS. Each job has its own file.
+local aux_relays = require "bytewatt.aux_relays"
+local backup_box = require "bytewatt.backup_box"
+local dispatch = require "bytewatt.dispatch"
+local ev_charger = require "bytewatt.ev_charger"
+local periods = require "bytewatt.periods"
+local power = require "bytewatt.power"
+local protections = require "bytewatt.protections"
+local registers = require "bytewatt.registers"
+local regulations = require "bytewatt.regulations"
+local rtc = require "bytewatt.rtc"
+local status = require "bytewatt.status"
+local upgrade = require "bytewatt.upgrade"
+
+local function identify(device)
+  local settings, battery, serial = device.settings, device.battery, device.options.serial
+  settings.ems_serial = serial
+  settings.battery_count = battery.modules * battery.piles
+  for pack = 1, math.min(settings.battery_count, registers.PACKS) do
+    settings["battery" .. pack .. "_fitted"] = 1
+    settings["battery" .. pack .. "_serial"] = ("BAT%s%02d"):format(serial:sub(-11), pack)
+  end
+end
+
+---Sets the unit up for its site, as an installer would.
+local function start(device)
+  local settings, grid = device.settings, device.site.grid
+  identify(device)
+  settings.battery_ready = device.battery.present and 0 or 1
+  settings.pv_capacity_storage = device.pv.peak_w // 1
+  settings.ev_phases = math.min(device.phases, grid.phases)
+  if grid.nominal_hz > 55 then settings.grid_regulation = "default_60hz" end
+  regulations.apply(device)
+  periods.written(device, { time_period_control = true })
+  rtc.show(device)
+end
+
+local function check(device, write)
+  local functions = device.quirks.write_functions
+  if functions == "ignores_06" and write.fn == 0x06 then return "ignore", "this unit ignores function 06" end
+  if functions == "refuses_single_10" and write.fn == 0x10 and write.count == 1 then
+    return 2, "this unit takes one register only by function 06"
+  end
+  local verdict, reason = dispatch.check(device, write)
+  if verdict then return verdict, reason end
+  return rtc.check(device, write.values)
+end
+
+---The inversion adds to whichever way the scenario has fitted the PV meter.
+local function negate_pv_meter(device)
+  local negated = device.settings.pv_meter_negate == 1
+  if device.options.meter2 and negated ~= (device.memory.pv_meter_negated or false) then
+    device.meter2.reversed = not device.meter2.reversed
+  end
+  device.memory.pv_meter_negated = negated
+end
+
+local function written(device, write)
+  local values = write.values
+  if values.grid_regulation then regulations.apply(device) end
+  if values.grid_meter_negate then device.grid_meter.inverted = values.grid_meter_negate == 1 end
+  if values.pv_meter_negate then negate_pv_meter(device) end
+  rtc.written(device, values)
+  periods.written(device, values)
+  dispatch.written(device, values)
+  ev_charger.written(device, values)
+end
+
+local function read(device, name)
+  if name == "dispatch_time" then dispatch.count_down(device) else rtc.show(device) end
+end
+
+---The protocol marks the cell numbers as writable, though they are measurements.
+local function refused(_, request, code)
+  local first, last = registers.CELL_IDS, registers.CELL_IDS + 2 * registers.PACKS - 1
+  local writes = request.fn == 0x06 or request.fn == 0x10
+  if writes and code == 2 and request.addr >= first and request.addr + request.count - 1 <= last then
+    return "ignore", "the battery overwrites its cell numbers"
+  end
+end
+
+local function update(device, model)
+  local installing = upgrade.update(device)
+  backup_box(device)
+  protections(device, model)
+  local effects = device:effects()
+  effects.stop = effects.stop or installing.mode ~= nil
+  effects.no_battery = effects.no_battery or installing.battery_off
+  status.watch_request(device)
+  local intent = power.intent(device, effects)
+  device:intend(intent)
+  status.show(device, effects, intent, installing.mode)
+  aux_relays(device)
+  ev_charger.update(device)
+end
+
+---@param model BytewattModel
+---@return table hooks
+return function(model)
+  return {
+    start = start, check = check, written = written, read = read, refused = refused,
+    update = function(device) update(device, model) end,
+  }
+end
