@@ -3,17 +3,12 @@ local clock = require "lib.clock"
 
 local rtc = {}
 
-local FIELDS = { "year", "month", "day", "hour", "minute", "second" }
 local CENTURY = 2000
 
 ---The time after a write, or nil if that leaves the clock alone. A new month may be shorter than today's date.
 local function after(device, values)
-  if not (values.clock_year or values.clock_month or values.clock_day or values.clock_hour or values.clock_minute
-    or values.clock_second) then
-    return nil
-  end
-  local time = clock.get(device)
-  for _, field in ipairs(FIELDS) do time[field] = values["clock_" .. field] or time[field] end
+  local time = clock.amended(device, values, "clock_")
+  if not time then return nil end
   if values.clock_year then time.year = CENTURY + values.clock_year end
   while not values.clock_day and time.day > 28 and not clock.exists(time) do time.day = time.day - 1 end
   return time
@@ -23,7 +18,7 @@ end
 function rtc.show(device)
   local time = clock.get(device)
   time.year = time.year % 100
-  for _, field in ipairs(FIELDS) do device.settings["clock_" .. field] = time[field] end
+  for _, field in ipairs(clock.FIELDS) do device.settings["clock_" .. field] = time[field] end
 end
 
 ---@param device Firmware

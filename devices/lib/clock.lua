@@ -1,5 +1,5 @@
 -- A device's real-time clock, as calendar fields.
-local clock = {}
+local clock = { FIELDS = { "year", "month", "day", "hour", "minute", "second" } }
 
 ---@class Calendar
 ---@field year integer such as 2026
@@ -49,6 +49,22 @@ end
 ---@param time Calendar one that exists
 function clock.set(device, time)
   device.clock.local_s = clock.to_seconds(time)
+end
+
+---The present time with the fields that a write gives as PREFIXyear and so on; nil if it gives none. It may not exist.
+---@param device Firmware
+---@param values table<string, any>
+---@param prefix string
+---@return Calendar?
+function clock.amended(device, values, prefix)
+  local time
+  for _, field in ipairs(clock.FIELDS) do
+    if values[prefix .. field] then
+      time = time or clock.get(device)
+      time[field] = math.tointeger(values[prefix .. field])
+    end
+  end
+  return time
 end
 
 return clock
