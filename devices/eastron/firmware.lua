@@ -42,6 +42,11 @@ local function order_of_mark(words)
 end
 
 ---@param device Firmware
+local function apply_word_order(device)
+  device:set_line{ swap_floats = (device.flash.word_order or device.options.word_order) == "low_first" }
+end
+
+---@param device Firmware
 function firmware.start(device)
   local settings, serial = device.settings, math.floor(device.options.serial)
   if device.quirks.v2_serial_number then
@@ -51,7 +56,15 @@ function firmware.start(device)
   end
   settings.software_version = device.options.software_version
   if device.phases == 1 then settings.wiring = "1p2w" end
-  device:set_line{ broadcast = device.quirks.takes_broadcast, swap_floats = device.options.word_order == "low_first" }
+  device:set_line{ broadcast = device.quirks.takes_broadcast }
+  apply_word_order(device)
+end
+
+---@param device Firmware
+---@param values table
+function firmware.restored(device, values)
+  apply_word_order(device)
+  protocol.restored(device, values)
 end
 
 ---@param device Firmware
@@ -82,7 +95,10 @@ function firmware.written(device, write)
   if values.lock then set_unlocked(device, false) end
   if values.password then set_unlocked(device, values.password == device.options.password) end
   if values.word_order then
-    if write.words then device:set_line{ swap_floats = order_of_mark(write.words) == "low_first" } end
+    if write.words then
+      device.flash.word_order = order_of_mark(write.words)
+      apply_word_order(device)
+    end
     device.settings.word_order = MARK
   end
   if values.reset == "energy" then clear_energy(device) end

@@ -71,6 +71,20 @@ function protocol.written(device, values)
   device.settings.restart_pending = 1
 end
 
+local function take_new_line(device)
+  if device.settings.restart_pending == 0 then return end
+  device:set_line(device.memory.next_line)
+  device.memory.next_line, device.settings.restart_pending = nil, 0
+end
+
+---A restart puts the line settings that were kept into force.
+---@param device Firmware
+---@param values table<string, any>
+function protocol.restored(device, values)
+  protocol.written(device, values)
+  take_new_line(device)
+end
+
 ---The meter is powered from the lines that it measures, so it restarts when their voltage returns.
 ---@param device Firmware
 ---@return boolean restarted
@@ -81,10 +95,7 @@ function protocol.follow_supply(device)
   local restarted = settings.unpowered == 1 and not unpowered
   settings.unpowered = unpowered and 1 or 0
   device:set_line{ silent = cut or (unpowered and device.quirks.silent_in_outage) }
-  if restarted and settings.restart_pending == 1 then
-    device:set_line(device.memory.next_line)
-    device.memory.next_line, settings.restart_pending = nil, 0
-  end
+  if restarted then take_new_line(device) end
   return restarted
 end
 

@@ -23,6 +23,11 @@ local function state_of(device, group)
   return device.memory[group.control]
 end
 
+-- What was committed outlasts a restart, by page.
+local function pages_of(device, group)
+  return device.flash[group.control] or {}
+end
+
 local function page_of(device, group)
   return group.page and device.settings[group.page] or 0
 end
@@ -40,8 +45,7 @@ end
 ---@return Values
 function commit.values(device, group, page)
   if group.current then return group.current(device) end
-  local state = state_of(device, group)
-  return state.pages[page or 0] or state.factory
+  return pages_of(device, group)[page or 0] or state_of(device, group).factory
 end
 
 ---The values that `start` found.
@@ -58,7 +62,7 @@ end
 ---@return integer[]
 function commit.pages(device, group)
   local numbers = {}
-  for page in pairs(state_of(device, group).pages) do numbers[#numbers + 1] = page end
+  for page in pairs(pages_of(device, group)) do numbers[#numbers + 1] = page end
   table.sort(numbers)
   return numbers
 end
@@ -75,7 +79,7 @@ end
 ---@param device Firmware
 ---@param group CommitGroup
 function commit.start(device, group)
-  device.memory[group.control] = { pages = {}, factory = shadow(device, group) }
+  device.memory[group.control], device.flash[group.control] = { factory = shadow(device, group) }, nil
 end
 
 ---Brings the shadow of a group with `current` up to date, unless it is being edited. Call it from `read`.
@@ -101,8 +105,24 @@ end
 
 local function apply(device, group, order)
   if group.apply then group.apply(device, order.values) end
-  state_of(device, group).pages[order.page] = order.values
+  device.flash[group.control] = pages_of(device, group)
+  device.flash[group.control][order.page] = order.values
   finish(device, group, group.done)
+end
+
+---Applies again what was committed before a restart, and drops an edit that was not. A field that is newer than
+---the saved pages takes the factory's value. Call it from `restored`.
+---@param device Firmware
+---@param group CommitGroup
+function commit.restored(device, group)
+  if group.current or #group.fields == 0 then return end
+  local numbers, pages = commit.pages(device, group), pages_of(device, group)
+  device.flash[group.control] = nil
+  for _, page in ipairs(numbers) do
+    for name, value in pairs(commit.factory(device, group)) do pages[page][name] = pages[page][name] or value end
+    apply(device, group, { page = page, values = pages[page] })
+  end
+  load(device, group)
 end
 
 ---Ends a commit that is under way, without applying it.

@@ -26,17 +26,18 @@ local function hour_now(device)
   return device.clock.local_s // HOUR_S
 end
 
-local function forget_old_hours(books, log, day)
-  local days = books.hourly_days
+local function forget_old_hours(books, log)
+  local days, day = books.hourly_days, books.hour // 24
   if days[#days] ~= day then days[#days + 1] = day end
   if #days <= log.hourly_days then return end
-  local oldest = table.remove(days, 1)
+  local date = clock.from_seconds(table.remove(days, 1) * 24 * HOUR_S)
+  local oldest = books.years[date.year][date.month][date.day]
   for hour = 0, 23 do oldest[hour] = nil end
 end
 
 ---Books what has flowed since the last time to the hour in which that was.
 local function book(device, log)
-  local books = device.memory.energy_log
+  local books = device.flash.energy_log
   local time, nodes = clock.from_seconds(books.hour * HOUR_S), { [0] = books.years }
   for depth, field in ipairs(FIELDS) do nodes[depth] = part_of(nodes[depth - 1], time[field]) end
   for name, read in pairs(log.counters) do
@@ -47,7 +48,7 @@ local function book(device, log)
       for _, node in ipairs(nodes) do node[name] = (node[name] or 0) + flowed_wh end
     end
   end
-  forget_old_hours(books, log, nodes[3])
+  forget_old_hours(books, log)
   books.hour = hour_now(device)
 end
 
@@ -55,11 +56,11 @@ end
 ---@param device Firmware
 ---@param log EnergyLog
 function energy_log.update(device, log)
-  local books = device.memory.energy_log
+  local books = device.flash.energy_log
   if not books then
     books = { years = {}, hourly_days = {}, totals_wh = {}, hour = hour_now(device) }
     for name, read in pairs(log.counters) do books.totals_wh[name] = read(device) end
-    device.memory.energy_log = books
+    device.flash.energy_log = books
   elseif books.hour ~= hour_now(device) then
     book(device, log)
   end
@@ -73,7 +74,7 @@ end
 ---@param period Period
 ---@return number
 function energy_log.wh(device, log, name, period)
-  local books = device.memory.energy_log
+  local books = device.flash.energy_log
   if log.counters[name](device) ~= books.totals_wh[name] then book(device, log) end
   local node = books.years
   for _, field in ipairs(FIELDS) do

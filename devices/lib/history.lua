@@ -7,7 +7,7 @@ local history = {}
 ---@class HistoryEntry: Calendar and whatever the profile put there, such as a code and samples
 
 ---@class HistoryRing
----@field name string its key in `device.memory`
+---@field name string its key in `device.flash`
 ---@field size integer the oldest entry is dropped beyond this
 
 ---@param device Firmware
@@ -16,8 +16,8 @@ local history = {}
 function history.add(device, ring, details)
   local entry = clock.get(device)
   for key, value in pairs(details) do entry[key] = value end
-  local entries = device.memory[ring.name] or {}
-  device.memory[ring.name] = entries
+  local entries = device.flash[ring.name] or {}
+  device.flash[ring.name] = entries
   table.insert(entries, 1, entry)
   entries[ring.size + 1] = nil
 end
@@ -27,7 +27,7 @@ end
 ---@param ring HistoryRing
 ---@return HistoryEntry[]
 function history.entries(device, ring)
-  return device.memory[ring.name] or {}
+  return device.flash[ring.name] or {}
 end
 
 return history

@@ -32,6 +32,11 @@ local function start(device, model)
   for _, group in groups(device) do commit.start(device, group) end
 end
 
+local function restored(device)
+  for _, group in groups(device) do commit.restored(device, group) end
+  setup.restored(device)
+end
+
 local function check(device, write)
   for _, group in groups(device) do
     if write.values[group.control] and commit.busy(device, group) then
@@ -91,6 +96,7 @@ return function(model)
   return {
     start = function(device) start(device, model) end,
     attached = setup.attached,
+    restored = restored,
     check = check,
     written = written,
     read = function(device, name) read(device, model, name) end,

@@ -22,7 +22,7 @@ end
 ---@param write Write
 function passive.written(device, write)
   local mode = write.values.energy_storage_mode
-  if mode and mode ~= "passive" then device.memory.previous_mode = mode end
+  if mode and mode ~= "passive" then device.flash.previous_mode = mode end
   for _, name in ipairs(write.names) do
     if mode or name:find "^passive_" and not name:find "timeout" then
       device.memory.standby = nil
@@ -41,7 +41,7 @@ function passive.watch(device)
     return
   end
   if settings.passive_timeout_action == "previous_mode" then
-    settings.energy_storage_mode = memory.previous_mode or "self_use"
+    settings.energy_storage_mode = device.flash.previous_mode or "self_use"
   else
     memory.standby = true
   end

@@ -33,6 +33,7 @@ return function(model)
     spaces = function(quirks) return { registers(model, quirks) } end,
     faults = faults.list,
     state = { countdown_rest_s = 60, generation_before_today_s = 0 },
+    keeps = { "generation_before_today_s" },
     firmware = firmware(model),
   }
 end

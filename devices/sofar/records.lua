@@ -65,8 +65,8 @@ end
 function records.update(device)
   energy_log.update(device, ENERGY)
   local day = device.clock.local_s // DAY_S
-  if day ~= device.memory.day then
-    device.memory.day = day
+  if day ~= device.flash.day then
+    device.flash.day = day
     device.settings.generation_before_today_s = device.on_grid_s + device.island_s
   end
 end

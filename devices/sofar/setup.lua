@@ -117,7 +117,10 @@ setup.safety = group {
       return results.refused, "there is no USB stick with a grid code"
     end
   end,
-  apply = function(device) load_safety(device, device.options.usb_safety) end,
+  apply = function(device)
+    device.flash.safety = device.options.usb_safety
+    load_safety(device, device.flash.safety)
+  end,
 }
 
 setup.ct_calibration = group {
@@ -128,7 +131,10 @@ setup.ct_calibration = group {
       return results.refused, "it needs the grid, the battery and the CT"
     end
   end,
-  apply = function(device) device.grid_meter.inverted = device.grid_meter.reversed end,
+  apply = function(device)
+    device.flash.ct_inverted = device.grid_meter.reversed
+    device.grid_meter.inverted = device.flash.ct_inverted
+  end,
 }
 
 ---@param device Firmware
@@ -143,6 +149,12 @@ function setup.start(device, model)
   end
   device.memory.started_local_s = device.clock.local_s - device.clock.uptime_s
   load_safety(device, device.options.safety)
+end
+
+---@param device Firmware
+function setup.restored(device)
+  if device.flash.safety then load_safety(device, device.flash.safety) end
+  if device.flash.ct_inverted then device.grid_meter.inverted = true end
 end
 
 ---@param device Firmware

@@ -44,6 +44,11 @@ local function written(device, write)
   grid.configure(device)
 end
 
+local function restored(device, values)
+  port.written(device, { values = values })
+  grid.configure(device)
+end
+
 ---What keeps the converter stopped, as a run mode.
 local function halt(model, device, effects)
   local updating = upgrade.run(device)
@@ -83,6 +88,7 @@ return function(model)
   return {
     start = function(device) factory.commission(model, device) end,
     attached = port.attached,
+    restored = restored,
     check = check,
     written = written,
     update = function(device) update(model, device) end,

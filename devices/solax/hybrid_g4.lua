@@ -2,6 +2,7 @@
 local faults = require "solax.faults"
 local firmware = require "solax.firmware"
 local hardware = require "solax.hardware"
+local protection = require "solax.protection"
 local quirks = require "solax.quirks"
 local registers = require "solax.registers"
 
@@ -37,6 +38,7 @@ return function(model)
     spaces = function(variant) return registers(model, variant) end,
     faults = faults.list(model),
     state = { meter_reads = 0, battery_awake = 0 },
+    keeps = protection.recorded,
     firmware = firmware(model),
   }
 end

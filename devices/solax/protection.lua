@@ -90,11 +90,15 @@ function protection.record(device, name, active)
   for setting, measure in pairs(RECORDS[name]) do device.settings[setting] = measure(device) end
 end
 
+---@type string[] the registers that keep such a value
+protection.recorded = {}
+for _, record in pairs(RECORDS) do
+  for setting in pairs(record) do table.insert(protection.recorded, setting) end
+end
+
 ---@param device Firmware
 function protection.forget(device)
-  for _, record in pairs(RECORDS) do
-    for setting in pairs(record) do device.settings[setting] = 0 end
-  end
+  for _, setting in ipairs(protection.recorded) do device.settings[setting] = 0 end
 end
 
 return protection

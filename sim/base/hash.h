@@ -3,11 +3,16 @@
 #define VP_HASH_H
 #include <stdint.h>
 
-static inline uint64_t vp_hash_text(const char *text)
+/* The hash of what was hashed so far, followed by text. */
+static inline uint64_t vp_hash_more(uint64_t hash, const char *text)
 {
-    uint64_t hash = 0xCBF29CE484222325U;
     for (; *text; text++)
         hash = (hash ^ (unsigned char)*text) * 0x100000001B3U;
     return hash;
+}
+
+static inline uint64_t vp_hash_text(const char *text)
+{
+    return vp_hash_more(0xCBF29CE484222325U, text);
 }
 #endif

@@ -2,6 +2,7 @@
 #ifndef VP_CLI_H
 #define VP_CLI_H
 #include "sim/script/script.h"
+#include "sim/state/state.h"
 
 enum vp_status { VP_EXIT_OK, VP_EXIT_FAILED, VP_EXIT_USAGE };
 
@@ -15,6 +16,7 @@ enum vp_flag {
     VP_FLAG_SET,
     VP_FLAG_HTTP,
     VP_FLAG_READY_FILE,
+    VP_FLAG_STATE,
     VP_FLAG_FORMAT,
     VP_FLAG_SUMMARY,
     VP_FLAG_HELP,
@@ -23,7 +25,7 @@ enum vp_flag {
 #define VP_TAKES(name) (1U << VP_FLAG_##name)
 #define VP_RUN_FLAGS                                                                               \
     (VP_TAKES(SPEED) | VP_TAKES(PAUSED) | VP_TAKES(UNTIL) | VP_TAKES(SEED) | VP_TAKES(SET) |       \
-     VP_TAKES(HTTP) | VP_TAKES(READY_FILE))
+     VP_TAKES(HTTP) | VP_TAKES(READY_FILE) | VP_TAKES(STATE))
 
 struct vp_arguments {
     const char *operand;
@@ -42,6 +44,7 @@ struct vp_context {
     struct vp_engine *engine;
     struct vp_script *script;
     struct ev_loop *loop;
+    struct vp_state *state; /* NULL without --state */
 };
 
 struct vp_command {
@@ -63,6 +66,9 @@ void vp_command_print_help(const struct vp_command *command);
 
 /* Loads the scenario that the operand names. Returns false if it is bad. */
 bool vp_load_scenario(const struct vp_context *context);
+
+/* Ends the set-up of a plant that Lua has made, with what --state kept. False if it cannot. */
+bool vp_start_plant(const struct vp_context *context);
 
 /* Opens the links of a plant that is loaded, and runs it to its end. */
 enum vp_status vp_serve_plant(const struct vp_context *context);

@@ -61,6 +61,15 @@ static void pass_sets(struct vp_script *script, const struct vp_arguments *argum
     }
 }
 
+static struct vp_state *open_state(const char *path, struct vp_engine *engine)
+{
+    struct vp_error err;
+    struct vp_state *state = path ? vp_state_open(path, engine, &err) : NULL;
+    if (path && !state)
+        vp_engine_fail(engine, err.text);
+    return state;
+}
+
 static enum vp_status run(const struct vp_command *command, const struct vp_arguments *arguments)
 {
     struct ev_loop *loop = ev_default_loop(EVFLAG_AUTO);
@@ -70,13 +79,16 @@ static enum vp_status run(const struct vp_command *command, const struct vp_argu
     }
     char buffer[PATH_MAX];
     struct vp_engine *engine = vp_engine_new();
+    struct vp_state *state = open_state(arguments->given[VP_FLAG_STATE], engine);
     struct vp_script *script = vp_script_new(engine, find_home(buffer), arguments->seed);
     pass_sets(script, arguments);
 
     const enum vp_status status =
-        command->run(&(struct vp_context){arguments, engine, script, loop});
+        engine->failed ? VP_EXIT_USAGE
+                       : command->run(&(struct vp_context){arguments, engine, script, loop, state});
     if (engine->failed)
         vp_log("%s", engine->failure.text);
+    vp_state_close(state);
     vp_script_free(script);
     vp_engine_free(engine);
     ev_loop_destroy(loop);

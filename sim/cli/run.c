@@ -1,10 +1,19 @@
 #include "sim/cli/cli.h"
 
-bool vp_load_scenario(const struct vp_context *context)
+bool vp_start_plant(const struct vp_context *context)
 {
-    if (vp_script_call(context->script, "load", &context->arguments->operand, 1))
+    struct vp_error err;
+    if (context->state && vp_state_restore(context->state, context->script, &err) < 0)
+        vp_engine_fail(context->engine, err.text);
+    else
         vp_engine_start(context->engine);
     return !context->engine->failed;
+}
+
+bool vp_load_scenario(const struct vp_context *context)
+{
+    return vp_script_call(context->script, "load", &context->arguments->operand, 1) &&
+           vp_start_plant(context);
 }
 
 static enum vp_status run(const struct vp_context *context)

@@ -6,9 +6,8 @@ static enum vp_status serve(const struct vp_context *context)
     const struct vp_arguments *arguments = context->arguments;
     const char *texts[] = {arguments->operand, arguments->given[VP_FLAG_TCP],
                            arguments->given[VP_FLAG_PTY]};
-    if (vp_script_call(context->script, "serve", texts, VP_COUNT(texts)))
-        vp_engine_start(context->engine);
-    return context->engine->failed ? VP_EXIT_USAGE : vp_serve_plant(context);
+    const bool made = vp_script_call(context->script, "serve", texts, VP_COUNT(texts));
+    return made && vp_start_plant(context) ? vp_serve_plant(context) : VP_EXIT_USAGE;
 }
 
 const struct vp_command vp_serve_command = {

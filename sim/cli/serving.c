@@ -61,6 +61,8 @@ static int open_all(struct serving *serving, struct vp_error *err)
         if (!serving->http)
             return -1;
     }
+    if (context->state && vp_state_save(context->state, context->loop, err) < 0)
+        return -1;
     const char *ready_file = arguments->given[VP_FLAG_READY_FILE];
     return ready_file ? vp_ready_file_write(ready_file, context->engine, serving->http, err) : 0;
 }
@@ -85,6 +87,9 @@ static void run_to_end(struct serving *serving)
         vp_script_call(context->script, "conclude", NULL, 0);
     vp_http_close(serving->http);
     vp_pacer_stop(&serving->pacer);
+    struct vp_error err;
+    if (context->state && vp_state_save(context->state, NULL, &err) < 0)
+        vp_engine_fail(context->engine, err.text);
 }
 
 enum vp_status vp_serve_plant(const struct vp_context *context)

@@ -153,5 +153,6 @@ void vp_map_free(struct vp_map *map)
     free(map->settings);
     free(map->faults);
     free(map->circuits);
+    free(map->profile);
     free(map);
 }

@@ -42,6 +42,7 @@ struct vp_setting {
     size_t text_offset, text_size; /* within a device's texts */
     char pad;
     bool writable, eeprom;
+    bool kept; /* over a restart: it is in EEPROM, or the profile's `keeps` names it */
 };
 
 struct vp_field {
@@ -87,6 +88,7 @@ struct vp_fault {
 };
 
 struct vp_map {
+    char *profile; /* its name */
     const struct vp_equipment_kind *kind;
     struct vp_space *spaces;
     size_t space_count;

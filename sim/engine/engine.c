@@ -42,6 +42,11 @@ void vp_engine_free(struct vp_engine *engine)
     free(engine);
 }
 
+void vp_engine_set_start(struct vp_engine *engine, int64_t start_ms)
+{
+    engine->start_ms = start_ms > engine->earliest_ms ? start_ms : engine->earliest_ms;
+}
+
 struct vp_place *vp_engine_add_site(struct vp_engine *engine, const char *name)
 {
     struct vp_place *place = vp_alloc(1, sizeof *place);

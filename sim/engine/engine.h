@@ -32,7 +32,8 @@ struct vp_engine {
     struct vp_link **links;
     size_t link_count;
 
-    int64_t start_ms; /* since 1970 UTC */
+    int64_t start_ms;    /* since 1970 UTC */
+    int64_t earliest_ms; /* where an earlier run left off; it starts no earlier */
     int utc_offset_s;
     int64_t step_ms, elapsed_ms;
     double speed;      /* simulated seconds per second; INFINITY is flat out */
@@ -49,6 +50,9 @@ struct vp_engine {
 
 struct vp_engine *vp_engine_new(void);
 void vp_engine_free(struct vp_engine *engine);
+
+/* Call it before any site is made. */
+void vp_engine_set_start(struct vp_engine *engine, int64_t start_ms);
 
 /* What these add belongs to the engine. A site or a device takes part once it is commissioned. */
 struct vp_place *vp_engine_add_site(struct vp_engine *engine, const char *name);

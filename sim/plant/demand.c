@@ -75,7 +75,7 @@ static void set_period(void *part, int index, double period_min)
 /* clang-format off */
 #define MEAN_AND_PEAK(name, help, channel)                                                         \
     {name, help, FIELD(mean[channel])},                                                            \
-    {"max_" name, "Its maximum", FIELD(peak[channel]), VP_CONTROL(0, 1e15)}
+    {"max_" name, "Its maximum", FIELD(peak[channel]), VP_CONTROL(0, 1e15), .kept = true}
 /* clang-format on */
 
 static const struct vp_quantity phase_quantities[] = {

@@ -52,6 +52,12 @@ int vp_equipment_commission(struct vp_equipment *equipment, struct vp_error *err
 int vp_equipment_wire(struct vp_equipment *equipment, double count, double phase,
                       struct vp_error *err);
 
+/* Whether a part lies in its own struct, which a battery that it shares does not. */
+static inline bool vp_equipment_holds(const struct vp_equipment *equipment, const void *part)
+{
+    return (uintptr_t)part - (uintptr_t)equipment < equipment->kind->size;
+}
+
 /* Its site must take no step afterwards. */
 void vp_equipment_free(struct vp_equipment *equipment);
 #endif

@@ -58,12 +58,13 @@ struct vp_quantity {
     vp_getter *get;
     vp_setter *set;
     vp_getter *setpoint; /* for an input that reads back a measurement: what was asked for */
+    bool kept;           /* over a restart with --state */
 };
 
 #define VP_INPUT(low, high) .role = VP_ROLE_INPUT, .min = (low), .max = (high)
 #define VP_OPTION(low, high) .role = VP_ROLE_OPTION, .min = (low), .max = (high)
 #define VP_CONTROL(low, high) .role = VP_ROLE_CONTROL, .min = (low), .max = (high)
-#define VP_COUNTER .role = VP_ROLE_COUNTER, .max = 1e15
+#define VP_COUNTER .role = VP_ROLE_COUNTER, .max = 1e15, .kept = true
 #define VP_TOTAL VP_COUNTER, .form = VP_FORM_TOTAL
 #define VP_TODAY VP_COUNTER, .form = VP_FORM_TODAY
 #define VP_INTEGER .form = VP_FORM_INTEGER

@@ -56,7 +56,7 @@ static int set_clock(lua_State *L)
 {
     struct vp_engine *engine = vp_script_of(L)->engine;
     luaL_checktype(L, 1, LUA_TTABLE);
-    engine->start_ms = (int64_t)vp_field_number(L, "start_ms", (double)engine->start_ms);
+    vp_engine_set_start(engine, (int64_t)vp_field_number(L, "start_ms", (double)engine->start_ms));
     engine->step_ms = (int64_t)vp_field_number(L, "step_ms", (double)engine->step_ms);
     engine->utc_offset_s = (int)vp_field_number(L, "utc_offset_s", engine->utc_offset_s);
     engine->speed = vp_field_number(L, "speed", engine->speed);

@@ -72,7 +72,8 @@ static int read_setting(struct build *build, void *into)
                                    .text_size = size,
                                    .pad = (char)vp_field_number(L, "pad", 0),
                                    .writable = vp_field_flag(L, "writable"),
-                                   .eeprom = vp_field_flag(L, "eeprom")};
+                                   .eeprom = vp_field_flag(L, "eeprom"),
+                                   .kept = vp_field_flag(L, "kept")};
     map->text_size += size;
     read_domain(build, &setting->domain);
     return 0;
@@ -282,6 +283,7 @@ static int compile_map(lua_State *L)
     luaL_argcheck(L, *kind, 1, "unknown kind");
 
     struct build build = {.L = L, .map = vp_engine_add_map(vp_script_of(L)->engine, *kind)};
+    build.map->profile = copy_name(L, "profile");
     read_list(&build, "circuits", read_circuit, build.map);
     read_list(&build, "settings", read_setting, build.map);
     if (read_list(&build, "faults", read_fault, build.map) < 0 ||

@@ -3,6 +3,8 @@
 #define VP_SCRIPT_H
 #include "sim/engine/engine.h"
 
+#include <jansson.h>
+
 struct vp_script;
 
 /* home is the folder that holds devices/ and scenarios/. The engine must outlive the script. */
@@ -12,6 +14,14 @@ struct vp_script *vp_script_new(struct vp_engine *engine, const char *home, uint
  * engine has failed, by this call or before it. */
 bool vp_script_call(struct vp_script *script, const char *hook, const char *const *texts,
                     size_t count);
+
+/* What a device's firmware keeps in its `flash`. NULL with err set if JSON cannot hold it. */
+json_t *vp_script_flash(struct vp_script *script, struct vp_device *device, struct vp_error *err);
+
+/* Gives that back, and tells the firmware which settings were restored. Either may be NULL.
+ * Returns 0, or -EINVAL with err set. */
+int vp_script_restore(struct vp_script *script, struct vp_device *device, json_t *flash,
+                      json_t *settings, struct vp_error *err);
 
 void vp_script_free(struct vp_script *script);
 #endif

@@ -12,6 +12,7 @@ local firmware = {}
 ---@field options table
 ---@field quirks table
 ---@field memory table
+---@field flash table
 local Firmware = {}
 
 local by_handle = {}
@@ -111,7 +112,8 @@ firmware.has_fault, firmware.faults = Firmware.has_fault, Firmware.faults
 function firmware.install(user, compiled, options, quirks)
   by_handle[user.device] = nodes.new {
     site = user.site, device = user.device, path = user.path, author = "firmware", methods = Firmware,
-    compiled = compiled, members = { name = user.members.name, options = options, quirks = quirks, memory = {} },
+    compiled = compiled,
+    members = { name = user.members.name, options = options, quirks = quirks, memory = {}, flash = {} },
   }
   firmware.call(user.device, "start")
 end
@@ -126,6 +128,22 @@ end
 function firmware.call(device, name, ...)
   local hook = profile_of(device).firmware[name]
   if hook then return hook(by_handle[device], ...) end
+end
+
+---@param device lightuserdata
+---@return table
+function firmware.flash(device)
+  return by_handle[device].flash
+end
+
+---Gives a device what it kept. A key that was not saved stays as `start` left it.
+---@param device lightuserdata
+---@param flash table
+---@param settings table<string, number|string> those that were restored, as they were saved
+function firmware.restore(device, flash, settings)
+  for key, value in pairs(flash) do by_handle[device].flash[key] = value end
+  for name in pairs(settings) do settings[name] = by_handle[device].settings[name] end
+  firmware.call(device, "restored", settings)
 end
 
 local PDU_MAX = 253

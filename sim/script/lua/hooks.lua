@@ -13,6 +13,7 @@ local tasks = require "vplant.tasks"
 local hooks = {
   explain = tasks.explain, drive = drivers.run, release = drivers.release_path, wake = tasks.run,
   conclude = expectations.conclude, check = firmware.check, refused = firmware.refused,
+  flash = firmware.flash, restore = firmware.restore,
 }
 
 for _, name in ipairs { "update", "fault", "read", "written" } do

@@ -157,6 +157,7 @@ local function settings_of(spaces, state, context)
 end
 
 ---@class Layout
+---@field profile string
 ---@field kind string
 ---@field spaces table[]
 ---@field faults table[]
@@ -175,8 +176,14 @@ function layout.of(profile, variant)
   local context = "profile " .. profile.name
   local spaces = spaces_of(resolved "spaces", context)
   local settings, setting_named = settings_of(spaces, resolved "state", context)
+  for _, setting in ipairs(settings) do setting.kept = setting.eeprom end
+  for _, name in ipairs(profile.keeps or {}) do
+    local setting = setting_named[name]
+      or check.unknown(context .. ": keeps", "setting", name, check.sorted_keys(setting_named))
+    setting.kept = true
+  end
   return {
-    kind = profile.kind, spaces = spaces, faults = faults_of(resolved "faults", context),
+    profile = profile.name, kind = profile.kind, spaces = spaces, faults = faults_of(resolved "faults", context),
     settings = settings, setting_named = setting_named, circuits = profile.circuits,
   }
 end

@@ -61,13 +61,15 @@ local function kinds()
 end
 
 local HOOKS = {}
-for name in ("start attached check written update fault read refused"):gmatch "%a+" do HOOKS[name] = check.func end
+for name in ("start attached restored check written update fault read refused"):gmatch "%a+" do
+  HOOKS[name] = check.func
+end
 
 local PROFILE = {
   title = check.text, kind = check.one_of(kinds()), variant = check.func, ratings_w = check.list_of(check.finite),
   spaces = check.type "table|function", faults = check.type "table|function", state = check.type "table|function",
   defaults = check.type "table|function", options = declarations, quirks = declarations, functions = check.table,
-  firmware = options_rule(HOOKS), line = options_rule(line.FACTORY),
+  firmware = options_rule(HOOKS), line = options_rule(line.FACTORY), keeps = check.list_of(rows.name),
   circuits = check.list_of(options_rule({ name = rows.name, on = check.one_of { "site", "backup" } }, "name", "on")),
 }
 local MOST_CIRCUITS = 8
