@@ -5,7 +5,7 @@
 #include "sim/device/map.h"
 #include "sim/device/slave.h"
 
-enum { VP_WATCHES_MAX = 32 };
+enum { VP_WATCHES_MAX = 64 };
 
 /* A fault is active while any of the first three holds. */
 enum vp_fault_flag {

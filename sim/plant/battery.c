@@ -120,6 +120,16 @@ double vp_battery_discharge_room_w(const struct vp_battery *battery, double limi
     return -vp_battery_power_at(battery, -current_a);
 }
 
+/* Solves I = limit (end - V) / span for V = OCV + I R. */
+double vp_battery_tapered_a(const struct vp_battery *battery, double limit_a, struct vp_taper taper)
+{
+    if (isinf(taper.end_v) || limit_a <= 0 || battery->charge_ohm <= 0)
+        return limit_a;
+    const double headroom_v = taper.end_v - battery->cells * vp_battery_ocv_v(battery);
+    const double ohm = battery->cells * battery->charge_ohm + taper.span_v / limit_a;
+    return vp_clamp(headroom_v / ohm, 0, limit_a);
+}
+
 static double current_at(const struct vp_battery *battery, double power_w)
 {
     if (power_w == 0)
@@ -166,5 +176,7 @@ void vp_battery_run(struct vp_battery *battery, double power_w, const struct vp_
     battery->power_w = power_w;
     carry(battery, current_at(battery, power_w));
     move_charge(battery, step);
+    vp_count_time(&battery->charging_s, power_w, step->dt_s);
+    vp_count_time(&battery->discharging_s, -power_w, step->dt_s);
     heat(battery, step);
 }

@@ -38,6 +38,11 @@ struct vp_bms_intent {
     double relay_closed, charge_pct, discharge_pct;
 };
 
+/* A converter's own end of charge: its current falls to 0 over the last span_v before end_v. */
+struct vp_taper {
+    double end_v, span_v; /* of the pack */
+};
+
 struct vp_battery {
     double present, chemistry_kind, capacity_wh, cells, cells_per_module, piles;
     double max_charge_a, max_discharge_a; /* 0: the chemistry's usual rate */
@@ -46,6 +51,7 @@ struct vp_battery {
     double imbalance_pct, temp_spread_k, insulation_kohm, connected;
     struct vp_bms_intent bms;
     bool has_bms_device;
+    struct vp_charger *chargers; /* on its DC bus; not owned */
 
     const struct vp_chemistry *chemistry;
     double capacity_ah, mean_cell_v, rated_charge_a, rated_discharge_a;
@@ -54,7 +60,7 @@ struct vp_battery {
 
     double power_w, current_a, voltage_v, cell_max_v, cell_min_v;
     double charge_limit_a, discharge_limit_a; /* both are magnitudes */
-    struct vp_counter charged_wh, discharged_wh;
+    struct vp_counter charged_wh, discharged_wh, charging_s, discharging_s;
 
     uint32_t conditions;
     double voltage_excess_s, current_excess_s, current_rest_s;
@@ -80,6 +86,10 @@ double vp_battery_charge_room_w(const struct vp_battery *battery, double limit_a
                                 const struct vp_step *step);
 double vp_battery_discharge_room_w(const struct vp_battery *battery, double limit_a, double soc_pct,
                                    const struct vp_step *step);
+
+/* What a taper leaves of a converter's charging current, which may be infinite. */
+double vp_battery_tapered_a(const struct vp_battery *battery, double limit_a,
+                            struct vp_taper taper);
 
 /* Ends the step with a power that lies within that room. */
 void vp_battery_run(struct vp_battery *battery, double power_w, const struct vp_step *step);

@@ -174,6 +174,10 @@ static const struct vp_quantity quantities[] = {
     {"charged_today_wh", "Since midnight", FIELD(charged_wh), VP_TODAY},
     {"discharged_wh", "Energy out", FIELD(discharged_wh), VP_TOTAL},
     {"discharged_today_wh", "Since midnight", FIELD(discharged_wh), VP_TODAY},
+    {"charging_s", "Time spent charging", FIELD(charging_s), VP_TOTAL},
+    {"charging_today_s", "Since midnight", FIELD(charging_s), VP_TODAY},
+    {"discharging_s", "Time spent discharging", FIELD(discharging_s), VP_TOTAL},
+    {"discharging_today_s", "Since midnight", FIELD(discharging_s), VP_TODAY},
     {0},
 };
 

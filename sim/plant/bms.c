@@ -103,7 +103,7 @@ static const struct vp_quantity charger_quantities[] = {
 };
 
 static const struct vp_part_type charger_type = {
-    "charger", "Drives the battery of a BMS that stands alone, from the site and without loss.",
+    "bms charger", "Drives the battery of a BMS that stands alone, from the site and without loss.",
     .quantities = charger_quantities};
 
 static double terminal_temp_c(const void *part, int terminal)

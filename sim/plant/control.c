@@ -13,6 +13,7 @@ void vp_intent_reset(struct vp_intent *intent)
                                  .charge_limit_a = INFINITY,
                                  .discharge_limit_a = INFINITY,
                                  .soc_ceiling_pct = 100,
+                                 .taper = {.end_v = INFINITY},
                                  .export_limit_w = INFINITY,
                                  .import_limit_w = INFINITY,
                                  .pv_limit_w = INFINITY,
@@ -45,8 +46,8 @@ static double battery_wish_w(const struct vp_intent *intent, const struct vp_sit
 {
     if (intent->hold == VP_HOLD_BATTERY)
         return vp_clamp(0, intent->low_w, intent->high_w);
-    struct vp_range ac_w = {situation->backup_w + intent->low_w,
-                            situation->backup_w + intent->high_w};
+    const double before_w = intent->hold == VP_HOLD_BRIDGE ? 0 : situation->backup_w;
+    struct vp_range ac_w = {before_w + intent->low_w, before_w + intent->high_w};
     if (intent->hold == VP_HOLD_GRID)
         ac_w = (struct vp_range){situation->demand_w - intent->high_w,
                                  situation->demand_w - intent->low_w};
@@ -93,7 +94,7 @@ struct vp_dispatch vp_control_trim(struct vp_dispatch dispatch,
                (struct vp_range){dispatch.battery_w, dispatch.battery_w});
 }
 
-static const char *const hold_names[] = {"grid", "ac", "battery", NULL};
+static const char *const hold_names[] = {"grid", "ac", "battery", "bridge", NULL};
 static const char *const reactive_names[] = {"none",     "fixed_var",   "fixed_factor",
                                              "volt_var", "watt_factor", NULL};
 
@@ -118,6 +119,9 @@ static const struct vp_quantity quantities[] = {
     {"discharge_limit_a", "Besides the BMS's", FIELD(discharge_limit_a), LIMIT},
     {"soc_floor_pct", "Discharge stops here. Default 0", FIELD(soc_floor_pct), PERCENT},
     {"soc_ceiling_pct", "Charge stops here. Default 100", FIELD(soc_ceiling_pct), PERCENT},
+    {"charge_end_v", "Charging ends at this battery voltage", FIELD(taper.end_v), LIMIT},
+    {"charge_taper_v", "And tapers from this far below it. Default 0", FIELD(taper.span_v),
+     VP_CONTROL(0, 1e6)},
     {"export_limit_w", "At the grid", FIELD(export_limit_w), LIMIT},
     {"export_by_phase", "The limit counts only the phases that export. Default false",
      FIELD(export_by_phase), VP_SWITCH(CONTROL)},

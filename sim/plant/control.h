@@ -5,9 +5,10 @@
  * towards zero, then use the rest of its bounds, and last of all curtail PV. */
 #ifndef VP_CONTROL_H
 #define VP_CONTROL_H
+#include "sim/plant/battery.h"
 #include "sim/plant/converter.h"
 
-enum vp_hold { VP_HOLD_GRID, VP_HOLD_AC, VP_HOLD_BATTERY };
+enum vp_hold { VP_HOLD_GRID, VP_HOLD_AC, VP_HOLD_BATTERY, VP_HOLD_BRIDGE };
 enum vp_reactive { VP_REACTIVE_NONE, VP_FIXED_VAR, VP_FIXED_FACTOR, VP_VOLT_VAR, VP_WATT_FACTOR };
 
 /* What firmware asks of an inverter. The quantity table in control.c explains each field. */
@@ -16,6 +17,7 @@ struct vp_intent {
     double hold, low_w, high_w, deadband_w;
     double battery_min_w, battery_max_w, charge_limit_a, discharge_limit_a;
     double soc_floor_pct, soc_ceiling_pct;
+    struct vp_taper taper;
     double export_limit_w, import_limit_w, pv_limit_w, output_limit_w, input_limit_w;
     double reactive, reactive_var, power_factor;
     double per_phase, export_by_phase;

@@ -2,6 +2,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/plant/bms.h"
+#include "sim/plant/charger.h"
 #include "sim/plant/inverter.h"
 #include "sim/plant/meter.h"
 #include "sim/plant/site.h"
@@ -12,8 +13,8 @@
 #include <stdlib.h>
 #include <time.h>
 
-const struct vp_equipment_kind *const vp_equipment_kinds[] = {&vp_inverter_kind, &vp_ups_kind,
-                                                              &vp_bms_kind, &vp_meter_kind, NULL};
+const struct vp_equipment_kind *const vp_equipment_kinds[] = {
+    &vp_inverter_kind, &vp_charger_kind, &vp_ups_kind, &vp_bms_kind, &vp_meter_kind, NULL};
 
 struct vp_equipment *vp_equipment_new(const struct vp_equipment_kind *kind, struct vp_site *site)
 {
@@ -68,6 +69,10 @@ static const struct vp_quantity ac_quantities[] = {
     {"delivered_today_wh", "Since midnight", PORT(forward_wh), VP_TODAY},
     {"absorbed_wh", "Energy from the site", PORT(reverse_wh), VP_TOTAL},
     {"absorbed_today_wh", "Since midnight", PORT(reverse_wh), VP_TODAY},
+    {"delivering_s", "Time spent delivering", PORT(forward_s), VP_TOTAL},
+    {"delivering_today_s", "Since midnight", PORT(forward_s), VP_TODAY},
+    {"absorbing_s", "Time spent absorbing", PORT(reverse_s), VP_TOTAL},
+    {"absorbing_today_s", "Since midnight", PORT(reverse_s), VP_TODAY},
     {0},
 };
 

@@ -7,6 +7,9 @@
 /* The fifth harmonic dominates, and meets five times the reactance. */
 enum { HARMONIC_ORDER = 5 };
 
+/* The connection of a home, which serves up to HOME_W. */
+static const double HOME_RESISTANCE_OHM = 0.05, HOME_REACTANCE_OHM = 0.02, HOME_W = 50000;
+
 void vp_grid_init(struct vp_grid *grid)
 {
     *grid = (struct vp_grid){.port = {.bus = &grid->bus, .phases = {0, VP_PHASES}},
@@ -15,8 +18,8 @@ void vp_grid_init(struct vp_grid *grid)
                              .phase_online = {true, true, true},
                              .source_v = {230, 230, 230},
                              .source_hz = 50,
-                             .resistance_ohm = 0.05,
-                             .reactance_ohm = 0.02,
+                             .resistance_ohm = HOME_RESISTANCE_OHM,
+                             .reactance_ohm = HOME_REACTANCE_OHM,
                              .harmonics_pct = 1};
 }
 
@@ -30,6 +33,16 @@ int vp_grid_commission(struct vp_grid *grid, struct vp_error *err)
     if (!grid->nominal_hz)
         grid->nominal_hz = grid->source_hz > 55 ? 60 : 50;
     return 0;
+}
+
+void vp_grid_install(struct vp_grid *grid, double rated_w)
+{
+    grid->installed_w += rated_w;
+    const double share = vp_min(1, HOME_W / grid->installed_w);
+    if (!grid->resistance_given)
+        grid->resistance_ohm = share * HOME_RESISTANCE_OHM;
+    if (!grid->reactance_given)
+        grid->reactance_ohm = share * HOME_REACTANCE_OHM;
 }
 
 static double live_source_v(const struct vp_grid *grid, int phase)
@@ -86,6 +99,17 @@ static void set_all_voltages(void *part, int index, double voltage_v)
         grid->source_v[i] = voltage_v;
 }
 
+#define SET_GIVEN(name)                                                                            \
+    static void set_##name(void *part, int index, double ohm)                                      \
+    {                                                                                              \
+        (void)index;                                                                               \
+        ((struct vp_grid *)part)->name##_ohm = ohm;                                                \
+        ((struct vp_grid *)part)->name##_given = true;                                             \
+    }
+
+SET_GIVEN(resistance)
+SET_GIVEN(reactance)
+
 #define FIELD(member) .offset = offsetof(struct vp_grid, member)
 
 static const struct vp_quantity phase_quantities[] = {
@@ -108,8 +132,10 @@ static const struct vp_quantity quantities[] = {
      .get = vp_port_voltage_v, .set = set_all_voltages, .setpoint = source_v},
     {"frequency_hz", "Reads 0 in an outage", FIELD(source_hz), VP_INPUT(30, 80),
      .get = vp_port_frequency_hz, .setpoint = source_hz},
-    {"resistance_ohm", "Of the source, per phase", FIELD(resistance_ohm), VP_INPUT(0, 10)},
-    {"reactance_ohm", "Of the source, per phase", FIELD(reactance_ohm), VP_INPUT(0, 10)},
+    {"resistance_ohm", "Of the source, per phase. Default 0.05, and less beyond 50 kW installed",
+     FIELD(resistance_ohm), VP_INPUT(0, 10), .set = set_resistance},
+    {"reactance_ohm", "Likewise. Default 0.02", FIELD(reactance_ohm), VP_INPUT(0, 10),
+     .set = set_reactance},
     {"harmonics_pct", "Distortion of the source", FIELD(harmonics_pct), VP_INPUT(0, 50)},
     {"imported_wh", "Net of all phases", FIELD(port.forward_wh), VP_TOTAL},
     {"imported_today_wh", "Since midnight", FIELD(port.forward_wh), VP_TODAY},

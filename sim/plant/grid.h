@@ -9,6 +9,8 @@ struct vp_grid {
     double phase_count, nominal_v, nominal_hz;
     double online, phase_online[VP_PHASES], source_v[VP_PHASES], source_hz;
     double resistance_ohm, reactance_ohm, harmonics_pct;
+    double installed_w;
+    bool resistance_given, reactance_given;
     double drop_v[VP_PHASES]; /* across the impedance, at the last solution */
 };
 
@@ -18,6 +20,10 @@ void vp_grid_init(struct vp_grid *grid);
 
 /* Fills in what the options left open. Returns 0, or -EINVAL with err set. */
 int vp_grid_commission(struct vp_grid *grid, struct vp_error *err);
+
+/* Counts the rating of more equipment. Unless the scenario gave an impedance, a larger site gets a
+ * stiffer grid. */
+void vp_grid_install(struct vp_grid *grid, double rated_w);
 
 /* Puts the source on the bus, less the last drop: what equipment sees as a step begins. */
 void vp_grid_energise(struct vp_grid *grid);

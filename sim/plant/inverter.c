@@ -35,6 +35,7 @@ static int commission(struct vp_equipment *equipment, struct vp_error *err)
     const int rc = vp_equipment_wire(equipment, inverter->phase_count, inverter->phase, err);
     inverter->backup.phases = inverter->bridge.phases = equipment->ac.phases;
     vp_loads_rewire(&inverter->load, equipment->ac.phases);
+    vp_grid_install(&equipment->site->grid, inverter->converter.rated_w);
     return rc;
 }
 

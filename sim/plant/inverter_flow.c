@@ -1,5 +1,6 @@
 /* The power that flows through an inverter in each of its states; declared in inverter.h. */
 #include "sim/base/maths.h"
+#include "sim/plant/dc_bus.h"
 #include "sim/plant/inverter.h"
 
 static const double HARMONICS_PCT = 2;
@@ -21,24 +22,46 @@ struct vp_range vp_inverter_battery_range(const struct vp_inverter *inverter, do
 {
     const struct vp_battery *battery = inverter->base.battery;
     const struct vp_intent *intent = &inverter->intent;
-    const double charge_a = vp_min(battery->charge_limit_a, intent->charge_limit_a);
+    const double charge_a =
+        vp_min(battery->charge_limit_a,
+               vp_battery_tapered_a(battery, intent->charge_limit_a, intent->taper));
     const double discharge_a = vp_min(battery->discharge_limit_a, intent->discharge_limit_a);
     return (struct vp_range){
         -vp_battery_discharge_room_w(battery, discharge_a, floor_pct, step),
         vp_battery_charge_room_w(battery, charge_a, intent->soc_ceiling_pct, step)};
 }
 
-static double pv_offer_w(const struct vp_inverter *inverter)
+static double own_offer_w(const struct vp_inverter *inverter)
 {
     return vp_min(inverter->pv.available_w, inverter->intent.pv_limit_w);
+}
+
+/* The control law counts the chargers on its DC bus as more PV. */
+static double pv_offer_w(const struct vp_inverter *inverter)
+{
+    return own_offer_w(inverter) + vp_dc_bus_offer_w(inverter->base.battery);
+}
+
+/* Chargers obey no order: they fill the battery whatever the converter does, even while it is
+ * stopped. Returns the dispatch of its own PV and the battery that leaves the converter's power. */
+static struct vp_dispatch run_chargers(struct vp_inverter *inverter, struct vp_dispatch dispatch,
+                                       const struct vp_step *step)
+{
+    const double own_w = vp_min(dispatch.pv_w, own_offer_w(inverter));
+    const double draw_w = dispatch.pv_w - dispatch.battery_w - own_w;
+    const double room_w = vp_inverter_battery_range(inverter, 0, step).max;
+    const double fed_w = vp_dc_bus_feed(inverter->base.battery, draw_w, room_w, step);
+    return (struct vp_dispatch){own_w, fed_w - draw_w};
 }
 
 static void run_dc(struct vp_inverter *inverter, struct vp_dispatch dispatch,
                    const struct vp_step *step)
 {
+    vp_converter_run(&inverter->converter, dispatch.pv_w - dispatch.battery_w, step);
+    if (inverter->base.battery->chargers)
+        dispatch = run_chargers(inverter, dispatch, step);
     vp_pv_take(&inverter->pv, dispatch.pv_w, step);
     vp_battery_run(inverter->base.battery, dispatch.battery_w, step);
-    vp_converter_run(&inverter->converter, dispatch.pv_w - dispatch.battery_w, step);
 }
 
 void vp_inverter_run_idle(struct vp_inverter *inverter, const struct vp_step *step)

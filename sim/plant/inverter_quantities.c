@@ -1,5 +1,6 @@
 /* What an inverter shows of itself, and what may be set. */
 #include "sim/base/maths.h"
+#include "sim/plant/dc_bus.h"
 #include "sim/plant/inverter.h"
 #include "sim/plant/meter.h"
 
@@ -11,7 +12,8 @@ static double reach_w(const struct vp_inverter *inverter, bool delivering)
         return 0;
     const struct vp_range battery_w =
         vp_inverter_battery_range(inverter, inverter->intent.soc_floor_pct, &(struct vp_step){0});
-    const double dc_w = delivering ? inverter->pv.available_w - battery_w.min : -battery_w.max;
+    const double pv_w = inverter->pv.available_w + vp_dc_bus_offer_w(inverter->base.battery);
+    const double dc_w = delivering ? pv_w - battery_w.min : -battery_w.max;
     const double limit_w = vp_converter_limit_w(converter);
     return vp_min(limit_w,
                   fabs(vp_converter_ac_w(converter, vp_clamp(dc_w, -2 * limit_w, 2 * limit_w))));
@@ -71,6 +73,8 @@ static const struct vp_part_type alarm_type = {"inverter alarms", "Why an invert
 static const struct vp_quantity backup_quantities[] = {
     {"supplied_wh", "Energy, from the grid or the converter", PORT(forward_wh), VP_TOTAL},
     {"supplied_today_wh", "Since midnight", PORT(forward_wh), VP_TODAY},
+    {"supplying_s", "Time spent supplying", PORT(forward_s), VP_TOTAL},
+    {"supplying_today_s", "Since midnight", PORT(forward_s), VP_TODAY},
     {0},
 };
 
@@ -130,6 +134,7 @@ static const struct vp_child children[] = {
     {"ac", &vp_ac_type, FIELD(base.ac)},
     {"pv", &vp_pv_type, FIELD(pv)},
     {"battery", &vp_battery_type, FIELD(own_battery)},
+    {"dc_bus", &vp_dc_bus_type, FIELD(own_battery)},
     {"converter", &vp_converter_type, FIELD(converter)},
     {"bridge", &bridge_type, FIELD(bridge)},
     {"quadrants", &vp_quadrants_type, FIELD(quadrants)},

@@ -60,7 +60,8 @@ void vp_port_spread(struct vp_port *port, double power_w, double reactive_var, d
 
 void vp_port_count(struct vp_port *port, const struct vp_step *step)
 {
-    const double energy_wh = vp_sum(port->power_w) * step->dt_h;
+    const double power_w = vp_sum(port->power_w), energy_wh = power_w * step->dt_h;
+    vp_count_time(power_w > 0 ? &port->forward_s : &port->reverse_s, fabs(power_w), step->dt_s);
     if (energy_wh > 0)
         port->forward_wh.total += energy_wh;
     else
@@ -219,6 +220,11 @@ static double lagging_factor(const void *part, int index)
     return sign * fabs(vp_port_power_factor(part, index));
 }
 
+static double unsigned_factor(const void *part, int index)
+{
+    return vp_port_apparent_va(part, index) >= 1 ? fabs(vp_port_power_factor(part, index)) : 0;
+}
+
 static double angle_deg(const void *part, int index)
 {
     return vp_degrees(atan2(vp_port_reactive_var(part, index), vp_port_power_w(part, index)));
@@ -283,6 +289,7 @@ static const struct vp_quantity port_quantities[] = {
     {"neutral_current_a", "Magnitude", .get = vp_port_neutral_current_a},
     {"power_factor", "With the sign of the active power", .get = vp_port_power_factor},
     {"lagging_factor", "Power factor with the reactive power's sign", .get = lagging_factor},
+    {"unsigned_factor", "Power factor with no sign; 0 while nothing flows", .get = unsigned_factor},
     {"angle_deg", "By which the current lags the voltage", .get = angle_deg},
     {"frequency_hz", "0 without voltage", .get = vp_port_frequency_hz},
     {"voltage_thd_pct", "Mean distortion of the voltage", .get = voltage_thd_pct},

@@ -24,7 +24,7 @@ struct vp_port {
     double power_w[VP_PHASES]; /* its owner defines the sign; reactive power has the same sense */
     double reactive_var[VP_PHASES];
     double harmonic_va[VP_PHASES];
-    struct vp_counter forward_wh, reverse_wh;
+    struct vp_counter forward_wh, reverse_wh, forward_s, reverse_s;
 };
 
 extern const struct vp_part_type vp_port_type, vp_phase_type;
@@ -60,7 +60,7 @@ void vp_port_add(struct vp_port *port, const struct vp_port *other, double sign)
 /* Adds a flow that is spread evenly over the port's phases, with harmonics of thd_pct. */
 void vp_port_spread(struct vp_port *port, double power_w, double reactive_var, double thd_pct);
 
-/* Integrates the total power into forward_wh or reverse_wh. */
+/* Integrates the total power into forward_wh or reverse_wh, and counts its time. */
 void vp_port_count(struct vp_port *port, const struct vp_step *step);
 
 vp_getter vp_port_power_w, vp_port_reactive_var, vp_port_apparent_va, vp_port_power_factor,

@@ -93,6 +93,7 @@ void vp_pv_take(struct vp_pv *pv, double power_w, const struct vp_step *step)
 {
     pv->power_w = power_w;
     pv->produced_wh.total += power_w * step->dt_h;
+    vp_count_time(&pv->producing_s, power_w, step->dt_s);
     const double hours = taken_share(pv) * step->dt_h;
     for (int i = 0; i < (int)pv->string_count; i++)
         pv->strings[i].produced_wh.total += pv->strings[i].available_w * hours;
@@ -136,14 +137,22 @@ static double string_current_a(const void *part, int index)
     return voltage_v > 0 ? string_power_w(part, index) / voltage_v : 0;
 }
 
-double vp_pv_voltage_v(const void *part, int index)
+static double highest(const struct vp_pv *pv, vp_getter *get)
 {
-    const struct vp_pv *pv = part;
     double highest_v = 0;
     for (int i = 0; i < pv->string_count; i++)
-        highest_v = vp_max(highest_v, string_voltage_v(&pv->strings[i], index));
+        highest_v = vp_max(highest_v, get(&pv->strings[i], 0));
     return highest_v;
 }
+
+double vp_pv_voltage_v(const void *part, int index)
+{
+    (void)index;
+    return highest(part, string_voltage_v);
+}
+
+VP_DERIVE(mpp_v, struct vp_pv, highest(it, string_mpp_v))
+VP_DERIVE(open_circuit_v, struct vp_pv, highest(it, string_open_circuit_v))
 
 VP_DERIVE(curtailed_w, struct vp_pv, vp_max(0, it->available_w - it->power_w))
 
@@ -229,8 +238,12 @@ static const struct vp_quantity quantities[] = {
     {"power_w", "Taken", FIELD(power_w)},
     {"curtailed_w", "On offer, but not taken", .get = curtailed_w},
     {"voltage_v", "The highest of the strings", .get = vp_pv_voltage_v},
+    {"mpp_v", "The highest of the strings", .get = mpp_v},
+    {"open_circuit_v", "The highest of the strings", .get = open_circuit_v},
     {"produced_wh", "Energy taken", FIELD(produced_wh), VP_TOTAL},
     {"produced_today_wh", "Since midnight", FIELD(produced_wh), VP_TODAY},
+    {"producing_s", "Time spent producing", FIELD(producing_s), VP_TOTAL},
+    {"producing_today_s", "Since midnight", FIELD(producing_s), VP_TODAY},
     {0},
 };
 

@@ -18,7 +18,7 @@ struct vp_pv {
     double string_count, follows_sun, insulation_kohm;
     double given_w; /* on offer while it does not follow the sun */
     double available_w, power_w;
-    struct vp_counter produced_wh;
+    struct vp_counter produced_wh, producing_s;
     struct vp_pv_string strings[VP_PV_STRINGS];
 };
 

@@ -34,6 +34,12 @@ struct vp_counter {
     double total, at_midnight;
 };
 
+/* Counts the time for which a power flows. No real sensor sees less than a watt. */
+static inline void vp_count_time(struct vp_counter *seconds, double power_w, double dt_s)
+{
+    seconds->total += power_w >= 1 ? dt_s : 0;
+}
+
 typedef double vp_getter(const void *part, int index);
 typedef void vp_setter(void *part, int index, double value);
 

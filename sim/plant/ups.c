@@ -45,6 +45,7 @@ static int commission(struct vp_equipment *equipment, struct vp_error *err)
     ups->input.phases = ups->bypass.phases = equipment->ac.phases;
     ups->output.phases = vp_phases_from(ups->output_phase_count, 1);
     vp_loads_rewire(&ups->load, ups->output.phases);
+    vp_grid_install(&equipment->site->grid, ups->converter.rated_w);
     return rc;
 }
 

@@ -1,5 +1,6 @@
 /* vplant.core: making sites and devices, and wiring them together. */
 #include "sim/plant/bms.h"
+#include "sim/plant/charger.h"
 #include "sim/plant/inverter.h"
 #include "sim/plant/meter.h"
 #include "sim/script/core.h"
@@ -62,17 +63,19 @@ static int place_meter(lua_State *L)
     return vp_push_outcome(L, rc, &err);
 }
 
-/* (BMS, site, device, path of a battery) */
+/* (BMS or charger, site, device, path of a battery) */
 static int share_battery(lua_State *L)
 {
-    struct vp_equipment *bms = check_equipment(L, &vp_bms_kind);
+    struct vp_equipment *equipment = ((struct vp_device *)vp_check_handle(L, 1))->equipment;
     struct vp_value battery;
     struct vp_error err;
     int rc = vp_check_value(L, 2, &battery, &err);
-    if (rc == 0)
-        rc = battery.term.path.type == &vp_battery_type
-                 ? vp_bms_share(bms, vp_value_part(&battery), &err)
-                 : vp_error_set(&err, -1, "must be a device's battery, such as inverter.battery");
+    if (rc == 0 && battery.term.path.type != &vp_battery_type)
+        rc = vp_error_set(&err, -1, "must be a device's battery, such as inverter.battery");
+    else if (rc == 0 && equipment->kind == &vp_charger_kind)
+        rc = vp_charger_share(equipment, vp_value_part(&battery), &err);
+    else if (rc == 0)
+        rc = vp_bms_share(check_equipment(L, &vp_bms_kind), vp_value_part(&battery), &err);
     return vp_push_outcome(L, rc, &err);
 }
 

@@ -15,6 +15,10 @@ function rig.inverter(site_options, options, intent)
   return site, site:device(bare("inverter", function(device) device:intend(intent or {}) end), options)
 end
 
+function rig.charger(site, options, intent)
+  return site:device(bare("charger", function(device) device:intend(intent or {}) end), options)
+end
+
 function rig.meter(site, options)
   return site:device(bare "meter", options)
 end

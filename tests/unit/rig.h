@@ -42,6 +42,7 @@ static inline struct vp_equipment *delivering(double power_w)
     struct vp_error err;
     struct vp_site *site = vp_site_new("site", 0, 0);
     site->grid.resistance_ohm = site->grid.reactance_ohm = 0;
+    site->grid.resistance_given = site->grid.reactance_given = true;
     ck_assert_int_eq(vp_site_commission(site, &err), 0);
     struct vp_equipment *inverter = vp_equipment_new(&vp_inverter_kind, site);
     set(inverter, "battery.capacity_wh", 50000);

@@ -74,7 +74,7 @@ local function wire(owner, site, profile, given, defaults)
     given.meter2 = nodes.locate(given.meter2) and { at = given.meter2 } or copy(check.table(given.meter2, "meter2"))
     place_meter(owner, site, take(given.meter2, "at") or "grid")
   end
-  if profile.kind == "bms" and nodes.locate(given.battery) then
+  if (profile.kind == "bms" or profile.kind == "charger") and nodes.locate(given.battery) then
     share_battery(owner, take(given, "battery"))
     defaults.battery = nil
   end
