@@ -60,6 +60,36 @@ int vp_duration_parse(const char *text, int64_t *ms, struct vp_error *err)
         err, -EINVAL, "'%s' is not a duration; write seconds, or 250ms, 30s, 10m, 2h or 7d", text);
 }
 
+void vp_duration_format(int64_t ms, char text[static VP_DURATION_TEXT_MAX])
+{
+    static const struct {
+        const char *name;
+        int64_t ms;
+    } units[] = {{"d", VP_DAY_MS}, {"h", 3600000}, {"m", 60000}, {"s", 1000}, {"ms", 1}};
+
+    snprintf(text, VP_DURATION_TEXT_MAX, "0s");
+    for (size_t i = 0, used = 0; i < VP_COUNT(units); ms %= units[i++].ms)
+        if (ms >= units[i].ms)
+            used += snprintf(text + used, VP_DURATION_TEXT_MAX - used, "%lld%s",
+                             (long long)(ms / units[i].ms), units[i].name);
+}
+
+/* With March as the first month, the leap day is the last of its year. timegm is far slower. */
+int64_t vp_day_of(struct vp_date date)
+{
+    const int64_t year = date.year - (date.month < 3);
+    const int since_march = (153 * (date.month + (date.month < 3 ? 9 : -3)) + 2) / 5 + date.day - 1;
+    return 365 * year + year / 4 - year / 100 + year / 400 + since_march - 719468;
+}
+
+struct vp_date vp_date_of(int64_t day)
+{
+    const time_t seconds = day * VP_DAY_S;
+    struct tm fields;
+    gmtime_r(&seconds, &fields);
+    return (struct vp_date){fields.tm_year + 1900, fields.tm_mon + 1, fields.tm_mday};
+}
+
 /* Returns the text after the date and time, or NULL. */
 static const char *take_calendar(const char *text, struct tm *fields)
 {

@@ -19,10 +19,21 @@ static const struct {
     [VP_FLAG_PAUSED] = {"--paused", NULL, "move only when advanced over HTTP"},
     [VP_FLAG_UNTIL] = {"--until", "DURATION", "stop after this much simulated time, such as 24h"},
     [VP_FLAG_SEED] = {"--seed", "N", "seed the noise and math.random (default 1)"},
-    [VP_FLAG_SET] = {"--set", "KEY=VALUE", "set plant.args.KEY; may be repeated"},
+    [VP_FLAG_SET] = {"--set", "KEY=VALUE",
+                     "set plant.args.KEY, or a series' option; may be repeated"},
     [VP_FLAG_HTTP] = {"--http", "PORT", "serve the control API on loopback; 0 picks a port"},
     [VP_FLAG_READY_FILE] = {"--ready-file", "FILE", "write ports and paths here once all listen"},
     [VP_FLAG_STATE] = {"--state", "FILE", "keep settings, counters and logs over a restart"},
+    [VP_FLAG_RECORD] = {"--record", "FILE",
+                        "record as CSV; or, if named .jsonl, with faults and writes"},
+    [VP_FLAG_RECORD_VALUES] = {"--record-values", "PATHS",
+                               "what to record, such as '*.grid.power_w,...'"},
+    [VP_FLAG_RECORD_EVERY] = {"--record-every", "DURATION",
+                              "how often (default 1s, or every step)"},
+    [VP_FLAG_SUMMARY_FILE] = {"--summary-file", "FILE", "write the run's summary here, as JSON"},
+    [VP_FLAG_COLUMN] = {"--column", "NAME", "the column, by name or number, or the entity"},
+    [VP_FLAG_UNIT] = {"--unit", "UNIT",
+                      "the file's, such as kW or kWh; values are then shown in W"},
     [VP_FLAG_FORMAT] = {"--format", "FORMAT", "text (default), csv, json or md"},
     [VP_FLAG_SUMMARY] = {"--summary", NULL, "only the counts, options and quirks"},
     [VP_FLAG_HELP] = {"--help", NULL, "show this"},
@@ -39,7 +50,7 @@ void vp_command_print_help(const struct vp_command *command)
            command->operand ? command->operand : "", command->summary);
     for (int i = 0; i < VP_FLAG_COUNT; i++)
         if (takes(command, i))
-            printf("  %s %-*s %s\n", FLAGS[i].name, 19 - (int)strlen(FLAGS[i].name),
+            printf("  %s %-*s %s\n", FLAGS[i].name, 23 - (int)strlen(FLAGS[i].name),
                    FLAGS[i].value ? FLAGS[i].value : "", FLAGS[i].help);
     printf("\nExample: %s\n", command->example);
 }
@@ -161,6 +172,9 @@ int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *
         if (taken < 0)
             return taken;
     }
+    const char *const *given = arguments->given;
+    if ((given[VP_FLAG_RECORD_VALUES] || given[VP_FLAG_RECORD_EVERY]) && !given[VP_FLAG_RECORD])
+        return vp_error_set(err, -EINVAL, "--record-values and --record-every need --record FILE");
     if (command->operand && !arguments->operand && !arguments->given[VP_FLAG_HELP])
         return vp_error_set(err, -EINVAL, "%s needs a %s, as in: %s", command->name,
                             command->operand, command->example);

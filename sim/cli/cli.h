@@ -17,6 +17,12 @@ enum vp_flag {
     VP_FLAG_HTTP,
     VP_FLAG_READY_FILE,
     VP_FLAG_STATE,
+    VP_FLAG_RECORD,
+    VP_FLAG_RECORD_VALUES,
+    VP_FLAG_RECORD_EVERY,
+    VP_FLAG_SUMMARY_FILE,
+    VP_FLAG_COLUMN,
+    VP_FLAG_UNIT,
     VP_FLAG_FORMAT,
     VP_FLAG_SUMMARY,
     VP_FLAG_HELP,
@@ -25,7 +31,8 @@ enum vp_flag {
 #define VP_TAKES(name) (1U << VP_FLAG_##name)
 #define VP_RUN_FLAGS                                                                               \
     (VP_TAKES(SPEED) | VP_TAKES(PAUSED) | VP_TAKES(UNTIL) | VP_TAKES(SEED) | VP_TAKES(SET) |       \
-     VP_TAKES(HTTP) | VP_TAKES(READY_FILE) | VP_TAKES(STATE))
+     VP_TAKES(HTTP) | VP_TAKES(READY_FILE) | VP_TAKES(RECORD) | VP_TAKES(RECORD_VALUES) |          \
+     VP_TAKES(RECORD_EVERY) | VP_TAKES(SUMMARY_FILE) | VP_TAKES(STATE))
 
 struct vp_arguments {
     const char *operand;
@@ -56,7 +63,7 @@ struct vp_command {
 };
 
 extern const struct vp_command vp_run_command, vp_serve_command, vp_check_command,
-    vp_devices_command, vp_map_command, vp_quantities_command;
+    vp_devices_command, vp_map_command, vp_quantities_command, vp_series_command;
 
 /* words are those after the command's name. Returns 0, or -EINVAL with err set. */
 int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *command, int count,

@@ -11,9 +11,9 @@
 #include <string.h>
 #include <unistd.h>
 
-static const struct vp_command *const COMMANDS[] = {&vp_run_command,   &vp_serve_command,
-                                                    &vp_check_command, &vp_devices_command,
-                                                    &vp_map_command,   &vp_quantities_command};
+static const struct vp_command *const COMMANDS[] = {
+    &vp_run_command, &vp_serve_command,      &vp_check_command, &vp_devices_command,
+    &vp_map_command, &vp_quantities_command, &vp_series_command};
 
 static void print_usage(FILE *stream)
 {

@@ -1,9 +1,18 @@
-/* The commands that print reference tables. Lua holds the profiles, so it does the work. */
+/* The commands that print tables. Lua holds the profiles and checks the options, so it does the
+ * work. */
 #include "sim/base/log.h"
 #include "sim/base/memory.h"
 #include "sim/cli/cli.h"
 
 #include <stdio.h>
+
+static enum vp_status finish_output(void)
+{
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return VP_EXIT_OK;
+    vp_log("the output could not be written in full");
+    return VP_EXIT_FAILED;
+}
 
 static enum vp_status print_with(const struct vp_context *context, const char *hook)
 {
@@ -12,10 +21,7 @@ static enum vp_status print_with(const struct vp_context *context, const char *h
                            arguments->given[VP_FLAG_SUMMARY]};
     if (!vp_script_call(context->script, hook, texts, VP_COUNT(texts)))
         return VP_EXIT_USAGE;
-    if (fflush(stdout) == 0 && !ferror(stdout))
-        return VP_EXIT_OK;
-    vp_log("the output could not be written in full");
-    return VP_EXIT_FAILED;
+    return finish_output();
 }
 
 static enum vp_status devices(const struct vp_context *context)
@@ -31,6 +37,16 @@ static enum vp_status map(const struct vp_context *context)
 static enum vp_status quantities(const struct vp_context *context)
 {
     return print_with(context, "print_quantities");
+}
+
+static enum vp_status series(const struct vp_context *context)
+{
+    const struct vp_arguments *arguments = context->arguments;
+    const char *texts[] = {arguments->operand, arguments->given[VP_FLAG_COLUMN],
+                           arguments->given[VP_FLAG_UNIT]};
+    if (!vp_script_call(context->script, "show_series", texts, VP_COUNT(texts)))
+        return VP_EXIT_USAGE;
+    return finish_output();
 }
 
 const struct vp_command vp_devices_command = {
@@ -56,4 +72,13 @@ const struct vp_command vp_quantities_command = {
     .example = "vplant quantities | grep soc",
     .flags = VP_TAKES(FORMAT),
     .run = quantities,
+};
+
+const struct vp_command vp_series_command = {
+    .name = "series",
+    .operand = "FILE",
+    .summary = "Show how a data file is understood, as CSV of time and value",
+    .example = "vplant series load.csv --column Power --unit kW --set dates=day-first",
+    .flags = VP_TAKES(COLUMN) | VP_TAKES(UNIT) | VP_TAKES(SET),
+    .run = series,
 };

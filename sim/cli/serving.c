@@ -1,7 +1,10 @@
 /* Running a loaded plant, for the commands that do; declared in cli.h. */
 #include "sim/base/memory.h"
 #include "sim/cli/cli.h"
+#include "sim/cli/progress.h"
 #include "sim/cli/ready_file.h"
+#include "sim/cli/recorder.h"
+#include "sim/cli/summary.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -12,6 +15,8 @@ struct serving {
     const struct vp_context *context;
     struct vp_pacer pacer;
     struct vp_http *http;
+    struct vp_recorder *recorder;
+    FILE *summary_file;
     ev_signal signals[VP_COUNT(STOP_SIGNALS)];
     bool interrupted;
 };
@@ -27,6 +32,7 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 static void catch_signals(struct serving *serving)
 {
     signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
     for (size_t i = 0; i < VP_COUNT(STOP_SIGNALS); i++) {
         struct sigaction before;
         ev_signal_init(&serving->signals[i], on_signal, STOP_SIGNALS[i]);
@@ -63,6 +69,11 @@ static int open_all(struct serving *serving, struct vp_error *err)
     }
     if (context->state && vp_state_save(context->state, context->loop, err) < 0)
         return -1;
+    const char *summary_file = arguments->given[VP_FLAG_SUMMARY_FILE];
+    if (summary_file && !(serving->summary_file = vp_summary_open(summary_file, err)))
+        return -1;
+    if (serving->recorder && vp_recorder_open(serving->recorder, err) < 0)
+        return -1;
     const char *ready_file = arguments->given[VP_FLAG_READY_FILE];
     return ready_file ? vp_ready_file_write(ready_file, context->engine, serving->http, err) : 0;
 }
@@ -74,15 +85,25 @@ static void announce(const struct serving *serving)
         fprintf(stderr, "control API: http://127.0.0.1:%u/api/v1/\n", vp_http_port(serving->http));
 }
 
+static int64_t end_ms(const struct vp_context *context)
+{
+    const struct vp_arguments *arguments = context->arguments;
+    return arguments->given[VP_FLAG_UNTIL] ? arguments->until_ms : context->engine->duration_ms;
+}
+
 static void run_to_end(struct serving *serving)
 {
     const struct vp_context *context = serving->context;
     const struct vp_arguments *arguments = context->arguments;
     if (arguments->given[VP_FLAG_SPEED])
         context->engine->speed = arguments->speed;
+    context->engine->keeps_ledgers = end_ms(context) != INT64_MAX || serving->summary_file;
     vp_pacer_start(&serving->pacer, context->engine, context->loop,
-                   arguments->given[VP_FLAG_PAUSED] != NULL, arguments->until_ms);
+                   arguments->given[VP_FLAG_PAUSED] != NULL, end_ms(context));
+    struct vp_progress progress;
+    vp_progress_start(&progress, &serving->pacer);
     ev_run(context->loop, 0);
+    vp_progress_stop(&progress);
     if (!serving->interrupted)
         vp_script_call(context->script, "conclude", NULL, 0);
     vp_http_close(serving->http);
@@ -92,10 +113,28 @@ static void run_to_end(struct serving *serving)
         vp_engine_fail(context->engine, err.text);
 }
 
+/* The summary goes to stderr, so that stdout holds only what the scenario printed. A failure is
+ * reported alone. */
+static void close_results(struct serving *serving)
+{
+    struct vp_engine *engine = serving->context->engine;
+    struct vp_error err;
+    vp_recorder_close(serving->recorder);
+    if (serving->summary_file && vp_summary_write(engine, serving->summary_file, &err) < 0)
+        vp_engine_fail(engine, err.text);
+    if (!engine->failed && end_ms(serving->context) != INT64_MAX)
+        vp_summary_print(engine, stderr);
+}
+
 enum vp_status vp_serve_plant(const struct vp_context *context)
 {
     struct serving serving = {.context = context};
     struct vp_error err;
+    if (context->arguments->given[VP_FLAG_RECORD] &&
+        !(serving.recorder = vp_recorder_new(context, &err))) {
+        vp_engine_fail(context->engine, err.text);
+        return VP_EXIT_USAGE;
+    }
     catch_signals(&serving);
     if (open_all(&serving, &err) == 0) {
         announce(&serving);
@@ -105,5 +144,6 @@ enum vp_status vp_serve_plant(const struct vp_context *context)
         vp_http_close(serving.http);
     }
     release_signals(&serving);
+    close_results(&serving);
     return context->engine->failed ? VP_EXIT_FAILED : VP_EXIT_OK;
 }

@@ -1,12 +1,15 @@
 #include "sim/engine/engine.h"
 
 #include "sim/base/memory.h"
+#include "sim/engine/feed.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* A fixed start keeps runs repeatable: noon on 21 June 2026, in central European summer time. */
 static const int64_t DEFAULT_START_MS = 1782036000000;
-enum { DEFAULT_UTC_OFFSET_S = 7200, DEFAULT_STEP_MS = 100 };
+static const char DEFAULT_ZONE[] = "+02:00";
+enum { DEFAULT_STEP_MS = 100 };
 
 /* Firmware and plant react to each other, but must not do so for ever. */
 enum { SETTLE_ROUNDS = 8 };
@@ -15,7 +18,8 @@ struct vp_engine *vp_engine_new(void)
 {
     struct vp_engine *engine = vp_alloc(1, sizeof *engine);
     engine->start_ms = DEFAULT_START_MS;
-    engine->utc_offset_s = DEFAULT_UTC_OFFSET_S;
+    engine->zone = vp_engine_find_zone(engine, DEFAULT_ZONE, &engine->failure);
+    engine->duration_ms = INT64_MAX;
     engine->step_ms = DEFAULT_STEP_MS;
     engine->speed = 1;
     engine->wake_ms = INT64_MAX;
@@ -32,9 +36,14 @@ void vp_engine_free(struct vp_engine *engine)
     for (size_t i = 0; i < engine->map_count; i++)
         vp_map_free(engine->maps[i]);
     for (size_t i = 0; i < engine->place_count; i++) {
+        while (engine->places[i]->feeds)
+            vp_feed_remove(engine->places[i], engine->places[i]->feeds);
         vp_site_free(engine->places[i]->site);
         free(engine->places[i]);
     }
+    for (size_t i = 0; i < engine->zone_count; i++)
+        vp_zone_free(engine->zones[i]);
+    free(engine->zones);
     free(engine->links);
     free(engine->devices);
     free(engine->maps);
@@ -47,10 +56,28 @@ void vp_engine_set_start(struct vp_engine *engine, int64_t start_ms)
     engine->start_ms = start_ms > engine->earliest_ms ? start_ms : engine->earliest_ms;
 }
 
-struct vp_place *vp_engine_add_site(struct vp_engine *engine, const char *name)
+const struct vp_zone *vp_engine_find_zone(struct vp_engine *engine, const char *name,
+                                          struct vp_error *err)
+{
+    for (size_t i = 0; i < engine->zone_count; i++)
+        if (strcmp(vp_zone_name(engine->zones[i]), name) == 0)
+            return engine->zones[i];
+    struct vp_zone *zone = vp_zone_new(name, err);
+    if (zone)
+        *VP_APPEND(engine->zones, engine->zone_count) = zone;
+    return zone;
+}
+
+const struct vp_zone *vp_engine_local_zone(const struct vp_engine *engine)
+{
+    return engine->place_count ? engine->places[0]->site->zone : engine->zone;
+}
+
+struct vp_place *vp_engine_add_site(struct vp_engine *engine, const char *name,
+                                    const struct vp_zone *zone)
 {
     struct vp_place *place = vp_alloc(1, sizeof *place);
-    place->site = vp_site_new(name, engine->start_ms, engine->utc_offset_s);
+    place->site = vp_site_new(name, engine->start_ms, zone);
     *VP_APPEND(engine->places, engine->place_count) = place;
     return place;
 }
@@ -93,19 +120,40 @@ int vp_place_commission(struct vp_place *place, struct vp_device *device, struct
     return 0;
 }
 
-static void step_place(struct vp_place *place, int64_t dt_ms)
+static void notice(struct vp_place *place)
 {
-    vp_site_step(place->site, dt_ms);
     for (struct vp_device *device = place->devices; device; device = device->next)
         vp_device_notice(device);
 }
 
 void vp_place_settle(struct vp_place *place)
 {
-    for (int round = 0; place->site->stale && round < SETTLE_ROUNDS; round++)
-        step_place(place, 0);
-    /* One that chatters stays as it is until the next step, or each read would find it changed. */
-    place->site->stale = false;
+    for (int round = 0; place->site->stale && round < SETTLE_ROUNDS; round++) {
+        vp_site_step(place->site, 0);
+        notice(place);
+    }
+}
+
+static void feed(struct vp_engine *engine, struct vp_place *place, int64_t dt_ms)
+{
+    struct vp_error err;
+    if (place->feeds && vp_feeds_run(place, dt_ms, &err) < 0)
+        vp_engine_fail(engine, err.text);
+}
+
+static void step_place(struct vp_engine *engine, struct vp_place *place)
+{
+    const int utc_offset_s = place->site->utc_offset_s;
+    feed(engine, place, engine->step_ms);
+    vp_site_step(place->site, engine->step_ms);
+    if (engine->keeps_ledgers)
+        vp_ledger_count(&place->ledger, place->site, engine->step_ms);
+    /* Firmware that waits for a time of day must count anew when the clocks change. */
+    if (place->site->utc_offset_s != utc_offset_s)
+        for (struct vp_device *device = place->devices; device; device = device->next)
+            vp_device_update(device);
+    notice(place);
+    vp_place_settle(place);
 }
 
 static void settle_all(struct vp_engine *engine)
@@ -118,9 +166,15 @@ void vp_engine_start(struct vp_engine *engine)
 {
     if (engine->driving)
         engine->scenario.drive(engine->scenario.context, 0);
-    settle_all(engine);
-    for (size_t i = 0; i < engine->place_count; i++)
-        engine->places[i]->site->started = true;
+    for (size_t i = 0; i < engine->place_count; i++) {
+        struct vp_place *place = engine->places[i];
+        feed(engine, place, 0);
+        place->site->stale |= place->feeds != NULL;
+        vp_place_settle(place);
+        vp_ledger_open(&place->ledger, place->site);
+        place->site->started = true;
+    }
+    engine->utc_offset_s = vp_zone_offset_s(vp_engine_local_zone(engine), engine->start_ms);
     engine->started = true;
 }
 
@@ -137,14 +191,13 @@ size_t vp_engine_step(struct vp_engine *engine, size_t most_sites)
     if (engine->next_place == 0 && engine->driving)
         engine->scenario.drive(engine->scenario.context, engine->elapsed_ms + engine->step_ms);
     size_t stepped = 0;
-    for (; stepped < most_sites && engine->next_place < engine->place_count; stepped++) {
-        struct vp_place *place = engine->places[engine->next_place++];
-        step_place(place, engine->step_ms);
-        vp_place_settle(place);
-    }
+    for (; stepped < most_sites && engine->next_place < engine->place_count; stepped++)
+        step_place(engine, engine->places[engine->next_place++]);
     if (engine->next_place == engine->place_count) {
         engine->next_place = 0;
         engine->elapsed_ms += engine->step_ms;
+        if (engine->place_count)
+            engine->utc_offset_s = engine->places[0]->site->utc_offset_s;
         vp_observers_tell_step(&engine->observers, engine->elapsed_ms);
         vp_engine_wake(engine);
     }

@@ -4,6 +4,7 @@
 #ifndef VP_ENGINE_H
 #define VP_ENGINE_H
 #include "sim/device/device.h"
+#include "sim/engine/ledger.h"
 #include "sim/engine/observer.h"
 #include "sim/link/link.h"
 #include "sim/plant/site.h"
@@ -12,6 +13,8 @@
 struct vp_place {
     struct vp_site *site;
     struct vp_device *devices;
+    struct vp_feed *feeds;
+    struct vp_ledger ledger;
 };
 
 /* The calls into the scenario. It asks for the first two through the engine's fields. */
@@ -31,10 +34,14 @@ struct vp_engine {
     size_t map_count;
     struct vp_link **links;
     size_t link_count;
+    struct vp_zone **zones;
+    size_t zone_count;
 
-    int64_t start_ms;    /* since 1970 UTC */
-    int64_t earliest_ms; /* where an earlier run left off; it starts no earlier */
-    int utc_offset_s;
+    int64_t start_ms;           /* since 1970 UTC */
+    int64_t earliest_ms;        /* where an earlier run left off; it starts no earlier */
+    const struct vp_zone *zone; /* for a site that names none */
+    int utc_offset_s;           /* now, in the plant's local time, once it has started */
+    int64_t duration_ms;        /* that the scenario asks for; INT64_MAX for no end */
     int64_t step_ms, elapsed_ms;
     double speed;      /* simulated seconds per second; INFINITY is flat out */
     size_t next_place; /* nonzero within a step that is taken in slices */
@@ -44,6 +51,7 @@ struct vp_engine {
     bool driving;    /* call drive for every step */
     int64_t wake_ms; /* call wake when that much time has elapsed */
 
+    bool keeps_ledgers;
     bool started, stopped, failed;
     struct vp_error failure;
 };
@@ -54,8 +62,16 @@ void vp_engine_free(struct vp_engine *engine);
 /* Call it before any site is made. */
 void vp_engine_set_start(struct vp_engine *engine, int64_t start_ms);
 
+/* Takes what vp_zone_new does. The engine keeps one of each. Returns NULL with err set. */
+const struct vp_zone *vp_engine_find_zone(struct vp_engine *engine, const char *name,
+                                          struct vp_error *err);
+
+/* The plant's local time is that of its first site. */
+const struct vp_zone *vp_engine_local_zone(const struct vp_engine *engine);
+
 /* What these add belongs to the engine. A site or a device takes part once it is commissioned. */
-struct vp_place *vp_engine_add_site(struct vp_engine *engine, const char *name);
+struct vp_place *vp_engine_add_site(struct vp_engine *engine, const char *name,
+                                    const struct vp_zone *zone);
 struct vp_map *vp_engine_add_map(struct vp_engine *engine, const struct vp_equipment_kind *kind);
 struct vp_device *vp_engine_add_device(struct vp_engine *engine, struct vp_place *place,
                                        const struct vp_map *map, const char *name,

@@ -118,6 +118,17 @@ struct vp_datum vp_setting_datum(const struct vp_setting *setting, double number
     return (struct vp_datum){whole ? VP_DATUM_INTEGER : VP_DATUM_NUMBER, .number = number};
 }
 
+struct vp_datum vp_change_datum(const struct vp_device *device, const struct vp_change *change,
+                                const char **name)
+{
+    *name = change->name;
+    if (change->term->source != VP_SOURCE_SETTING)
+        return (struct vp_datum){VP_DATUM_NUMBER, .number = change->number};
+    const struct vp_setting *setting = &device->map->settings[change->term->index];
+    *name = setting->name;
+    return vp_setting_datum(setting, change->number, change->text);
+}
+
 static struct vp_datum get_setting(const struct vp_device *device, unsigned index)
 {
     const struct vp_setting *setting = &device->map->settings[index];

@@ -41,6 +41,10 @@ struct vp_datum vp_value_get(const struct vp_value *value);
 /* How a setting that holds that number or text is shown: as a label, or without its padding. */
 struct vp_datum vp_setting_datum(const struct vp_setting *setting, double number, const char *text);
 
+/* The new value in a write, and the name of its setting or row. */
+struct vp_datum vp_change_datum(const struct vp_device *device, const struct vp_change *change,
+                                const char **name);
+
 /* What an input was set to, which a load without supply does not read back. */
 double vp_value_setpoint(const struct vp_value *value);
 

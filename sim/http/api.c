@@ -1,27 +1,13 @@
 #include "sim/http/api.h"
 
 #include "sim/base/times.h"
-#include "sim/engine/value.h"
+#include "sim/engine/value_json.h"
 
 #include <errno.h>
-#include <math.h>
 #include <microhttpd.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-
-/* JSON must be UTF-8, and a URL or a register's text need not be. */
-static json_t *lenient_string(const char *text, size_t length)
-{
-    json_t *string = json_stringn(text, length);
-    if (string)
-        return string;
-    char ascii[sizeof(struct vp_error)];
-    length = length < sizeof ascii ? length : sizeof ascii;
-    for (size_t i = 0; i < length; i++)
-        ascii[i] = text[i] & 0x80 ? '?' : text[i];
-    return json_stringn(ascii, length);
-}
 
 struct vp_api_reply vp_api_error(unsigned status, const char *format, ...)
 {
@@ -31,7 +17,7 @@ struct vp_api_reply vp_api_error(unsigned status, const char *format, ...)
     vsnprintf(err.text, sizeof err.text, format, args);
     va_end(args);
     return (struct vp_api_reply){
-        status, .body = json_pack("{so}", "error", lenient_string(err.text, strlen(err.text)))};
+        status, .body = json_pack("{so}", "error", vp_text_json(err.text, strlen(err.text)))};
 }
 
 static struct vp_api_reply wrong_method(const char *allow)
@@ -55,20 +41,6 @@ static json_t *take_member(const struct vp_api_request *request, const char *key
         vp_error_set(err, -EINVAL, "the body must be like {\"%s\": 1}", key);
     json_decref(body);
     return member;
-}
-
-static json_t *json_of(struct vp_datum datum)
-{
-    switch (datum.type) {
-    case VP_DATUM_TEXT:
-        return lenient_string(datum.text, datum.length);
-    case VP_DATUM_BOOLEAN:
-        return json_boolean(datum.number);
-    case VP_DATUM_INTEGER:
-        return json_integer((json_int_t)datum.number);
-    default:
-        return isfinite(datum.number) ? json_real(datum.number) : json_null();
-    }
 }
 
 static int set_from_json(const struct vp_value *value, const json_t *given, struct vp_error *err)
@@ -111,8 +83,8 @@ static struct vp_api_reply handle_value(struct vp_engine *engine, const char *pa
         return vp_api_error(MHD_HTTP_NOT_FOUND, "%.200s is a part, not a quantity", path);
     if (put && put_value(engine, &value, path, request, &err) < 0)
         return vp_api_error(MHD_HTTP_BAD_REQUEST, "%.200s: %s", path, err.text);
-    return (struct vp_api_reply){MHD_HTTP_OK,
-                                 .body = json_pack("{so}", "value", json_of(vp_value_get(&value)))};
+    return (struct vp_api_reply){
+        MHD_HTTP_OK, .body = json_pack("{so}", "value", vp_datum_json(vp_value_get(&value)))};
 }
 
 static struct vp_api_reply handle_advance(struct vp_pacer *pacer,

@@ -10,6 +10,7 @@ enum vp_rank { VP_CONSUMES, VP_CONTROLS, VP_MEASURES };
 /* The terms of the power balance: grid + PV = loads + batteries + losses. */
 struct vp_balance {
     double pv_w, load_w, battery_w, loss_w;
+    bool unsupplied; /* some load wants power and gets none */
 };
 
 struct vp_equipment {

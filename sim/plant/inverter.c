@@ -213,6 +213,7 @@ static void tally(const struct vp_equipment *equipment, struct vp_balance *balan
     const struct vp_inverter *inverter = (const struct vp_inverter *)equipment;
     balance->pv_w += inverter->pv.power_w;
     balance->load_w += vp_sum(inverter->backup.power_w);
+    balance->unsupplied |= vp_loads_unsupplied(&inverter->load);
     balance->battery_w += equipment->battery->power_w;
     balance->loss_w += inverter->converter.loss_w;
 }

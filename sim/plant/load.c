@@ -69,6 +69,24 @@ void vp_loads_draw(struct vp_load *first, const struct vp_bus *bus, struct vp_po
         total->bus = bus;
 }
 
+void vp_load_set_phases(struct vp_load *load, const double demand_w[static VP_PHASES])
+{
+    for (int i = 0; i < VP_PHASES; i++)
+        load->demand_w[i] = demand_w[i];
+    if (vp_phase_count(load->port.phases) == 1)
+        set_demand_w(load, 0, vp_sum(demand_w));
+}
+
+bool vp_loads_unsupplied(const struct vp_load *first)
+{
+    for (const struct vp_load *load = first; load; load = load->next)
+        for (int i = load->port.phases.first; i < load->port.phases.end; i++)
+            if (load->port.power_w[i] == 0 && load->demand_w[i] > 0 && load->switched_on &&
+                load->limit_w > 0)
+                return true;
+    return false;
+}
+
 void vp_loads_count(struct vp_load *first, const struct vp_step *step)
 {
     for (struct vp_load *load = first; load; load = load->next)

@@ -23,5 +23,11 @@ void vp_loads_rewire(struct vp_load *first, struct vp_phases supply);
  * that is live on every phase: that is how a source learns what it is about to carry. */
 void vp_loads_draw(struct vp_load *first, const struct vp_bus *bus, struct vp_port *total);
 
+/* Sets the demand on each phase. A load on one phase takes it all there. */
+void vp_load_set_phases(struct vp_load *load, const double demand_w[static VP_PHASES]);
+
+/* Whether the load or one after it wants power from a phase that gives none. */
+bool vp_loads_unsupplied(const struct vp_load *first);
+
 void vp_loads_count(struct vp_load *first, const struct vp_step *step);
 #endif

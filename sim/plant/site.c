@@ -7,19 +7,27 @@
 
 static const double AGES_S = 1e9;
 
-static int64_t next_midnight_ms(const struct vp_site *site)
+/* Returns whether a new day has begun. Where the clocks go back over midnight, none has. */
+static bool turn_clock(struct vp_site *site)
 {
-    const int64_t local_s = site->now_ms / 1000 + site->utc_offset_s;
-    return ((local_s / VP_DAY_S + 1) * VP_DAY_S - site->utc_offset_s) * 1000;
+    site->utc_offset_s = vp_zone_offset_s(site->zone, site->now_ms);
+    const int64_t local_ms = site->now_ms + 1000L * site->utc_offset_s;
+    const int64_t midnight_ms = site->now_ms + VP_DAY_MS - local_ms % VP_DAY_MS;
+    const int64_t change_ms = vp_zone_next_change_ms(site->zone, site->now_ms);
+    site->turn_ms = change_ms < midnight_ms ? change_ms : midnight_ms;
+    if (local_ms / VP_DAY_MS <= site->day)
+        return false;
+    site->day = local_ms / VP_DAY_MS;
+    return true;
 }
 
-struct vp_site *vp_site_new(const char *name, int64_t now_ms, int utc_offset_s)
+struct vp_site *vp_site_new(const char *name, int64_t now_ms, const struct vp_zone *zone)
 {
     struct vp_site *site = vp_alloc(1, sizeof *site);
     site->name = vp_strdup(name);
     site->now_ms = now_ms;
-    site->utc_offset_s = utc_offset_s;
-    site->midnight_ms = next_midnight_ms(site);
+    site->zone = zone;
+    turn_clock(site);
     site->latitude_deg = 52.5;
     site->longitude_deg = 13.4;
     site->stale = true;
@@ -29,12 +37,19 @@ struct vp_site *vp_site_new(const char *name, int64_t now_ms, int utc_offset_s)
     return site;
 }
 
+void vp_site_move(struct vp_site *site, double latitude_deg, double longitude_deg)
+{
+    site->latitude_deg = latitude_deg;
+    site->longitude_deg = longitude_deg;
+    vp_almanac_init(&site->weather.almanac, latitude_deg, longitude_deg);
+}
+
 int vp_site_commission(struct vp_site *site, struct vp_error *err)
 {
     const int rc = vp_grid_commission(&site->grid, err);
     if (rc < 0)
         return rc;
-    vp_almanac_init(&site->weather.almanac, site->latitude_deg, site->longitude_deg);
+    vp_site_move(site, site->latitude_deg, site->longitude_deg);
     vp_loads_rewire(&site->load, site->grid.port.phases);
     site->demand = (struct vp_port){.bus = &site->grid.bus, .phases = site->grid.port.phases};
     return 0;
@@ -56,7 +71,6 @@ static void start_day(struct vp_site *site)
     vp_part_start_day(&vp_site_type, site);
     for (struct vp_equipment *it = site->equipment; it; it = it->next)
         vp_part_start_day(it->kind->type, it);
-    site->midnight_ms = next_midnight_ms(site);
 }
 
 void vp_site_step(struct vp_site *site, int64_t dt_ms)
@@ -90,7 +104,7 @@ void vp_site_step(struct vp_site *site, int64_t dt_ms)
         if (it->kind->measure)
             it->kind->measure(it, &step);
 
-    if (site->now_ms >= site->midnight_ms)
+    if (site->now_ms >= site->turn_ms && turn_clock(site))
         start_day(site);
 }
 
@@ -100,19 +114,21 @@ void vp_site_free(struct vp_site *site)
     free(site);
 }
 
-static struct vp_balance balance_of(const struct vp_site *site)
+struct vp_balance vp_site_balance(const struct vp_site *site)
 {
-    struct vp_balance balance = {.load_w = vp_sum(site->demand.power_w)};
+    struct vp_balance balance = {.load_w = vp_sum(site->demand.power_w),
+                                 .unsupplied = vp_loads_unsupplied(&site->load)};
     for (const struct vp_equipment *it = site->equipment; it; it = it->next)
         if (it->kind->tally)
             it->kind->tally(it, &balance);
     return balance;
 }
 
-VP_DERIVE(pv_w, struct vp_site, balance_of(it).pv_w)
-VP_DERIVE(load_w, struct vp_site, balance_of(it).load_w)
-VP_DERIVE(battery_w, struct vp_site, balance_of(it).battery_w)
-VP_DERIVE(loss_w, struct vp_site, balance_of(it).loss_w)
+VP_DERIVE(utc_offset_s, struct vp_site, it->utc_offset_s)
+VP_DERIVE(pv_w, struct vp_site, vp_site_balance(it).pv_w)
+VP_DERIVE(load_w, struct vp_site, vp_site_balance(it).load_w)
+VP_DERIVE(battery_w, struct vp_site, vp_site_balance(it).battery_w)
+VP_DERIVE(loss_w, struct vp_site, vp_site_balance(it).loss_w)
 
 static const struct vp_quantity total_quantities[] = {
     {"pv_w", "Taken from every array", .get = pv_w},
@@ -131,15 +147,14 @@ static const struct vp_part_type total_type = {
 static const struct vp_quantity quantities[] = {
     {"latitude", "Degrees north", FIELD(latitude_deg), VP_OPTION(-90, 90)},
     {"longitude", "Degrees east", FIELD(longitude_deg), VP_OPTION(-180, 180)},
+    {"utc_offset_s", "Of its local time, now", .get = utc_offset_s, VP_INTEGER},
     {0},
 };
 
 static const struct vp_child children[] = {
-    {"grid", &vp_grid_type, FIELD(grid)},
-    {"weather", &vp_weather_type, FIELD(weather)},
-    {"load", &vp_load_type, FIELD(load)},
-    {"total", .type = &total_type},
-    {0},
+    {"grid", &vp_grid_type, FIELD(grid)}, {"weather", &vp_weather_type, FIELD(weather)},
+    {"load", &vp_load_type, FIELD(load)}, {"tariff", &vp_tariff_type, FIELD(tariff)},
+    {"total", .type = &total_type},       {0},
 };
 
 const struct vp_part_type vp_site_type = {"site", "One AC bus. Its devices are its parts too.",

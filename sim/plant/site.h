@@ -1,21 +1,26 @@
 /* site.h: one AC bus with its grid, weather, loads and equipment. Sites share nothing. */
 #ifndef VP_SITE_H
 #define VP_SITE_H
+#include "sim/base/zone.h"
 #include "sim/plant/equipment.h"
 #include "sim/plant/grid.h"
 #include "sim/plant/load.h"
+#include "sim/plant/tariff.h"
 #include "sim/plant/weather.h"
 
 struct vp_site {
     char *name;
-    int64_t now_ms; /* since 1970 UTC */
-    int64_t midnight_ms;
+    int64_t now_ms;             /* since 1970 UTC */
+    int64_t turn_ms;            /* the next midnight or change of the clocks */
+    int64_t day;                /* the local one, since 1970 */
+    const struct vp_zone *zone; /* not owned */
     int utc_offset_s;
     bool started; /* false while the plant is being set up */
     bool stale;   /* an input changed since it was last solved */
     double latitude_deg, longitude_deg;
     struct vp_weather weather;
     struct vp_grid grid;
+    struct vp_tariff tariff;
     struct vp_load load;            /* heads the list of loads on the bus */
     struct vp_port demand;          /* all of those */
     struct vp_equipment *equipment; /* in the order of its rank; not owned */
@@ -23,7 +28,10 @@ struct vp_site {
 
 extern const struct vp_part_type vp_site_type;
 
-struct vp_site *vp_site_new(const char *name, int64_t now_ms, int utc_offset_s);
+struct vp_site *vp_site_new(const char *name, int64_t now_ms, const struct vp_zone *zone);
+
+/* Puts it under the sun of another place. */
+void vp_site_move(struct vp_site *site, double latitude_deg, double longitude_deg);
 
 /* Checks the options. Returns 0, or -EINVAL with err set. Equipment comes after this. */
 int vp_site_commission(struct vp_site *site, struct vp_error *err);
@@ -31,6 +39,8 @@ int vp_site_commission(struct vp_site *site, struct vp_error *err);
 /* Moves the site on by dt_ms. A step of 0 makes the results follow the inputs without moving
  * energy or time; until the site has started it also settles every lag and countdown. */
 void vp_site_step(struct vp_site *site, int64_t dt_ms);
+
+struct vp_balance vp_site_balance(const struct vp_site *site);
 
 void vp_site_free(struct vp_site *site);
 #endif

@@ -6,7 +6,7 @@
 #include <time.h>
 
 /* In ten minutes the declination moves by less than 0.003 degrees. */
-enum { PERIOD_MS = 600000, DAY_MS = VP_DAY_S * 1000, J2000_S = 946728000 };
+enum { PERIOD_MS = 600000, J2000_S = 946728000 };
 
 void vp_almanac_init(struct vp_almanac *almanac, double latitude_deg, double longitude_deg)
 {
@@ -47,7 +47,7 @@ void vp_sky_place_sun(struct vp_sky *sky, struct vp_almanac *almanac, int64_t un
 {
     if (unix_ms / PERIOD_MS != almanac->period)
         enter_period(almanac, unix_ms / PERIOD_MS);
-    const double day_share = (double)(unix_ms % DAY_MS) / DAY_MS;
+    const double day_share = (double)(unix_ms % VP_DAY_MS) / VP_DAY_MS;
     const double hour_angle = vp_radians(360 * (day_share - 0.5) + almanac->noon_shift_deg);
     const double on_meridian = almanac->cos_declination * cos(hour_angle);
 
@@ -87,6 +87,14 @@ void vp_sky_set_global(struct vp_sky *sky, double global)
     sky->direct_normal = (global - sky->diffuse) / sky->sun.up;
 }
 
+void vp_sky_set_measured(struct vp_sky *sky, double global, double direct_normal, double diffuse)
+{
+    const double twilight = vp_fraction(sky->sun.up, -0.1, 0);
+    sky->global = global * twilight;
+    sky->diffuse = diffuse * twilight;
+    sky->direct_normal = vp_clamp(8 * sky->extraterrestrial * sky->sun.up, 0, direct_normal);
+}
+
 struct vp_direction vp_plane_normal(double tilt_deg, double azimuth_deg)
 {
     const double tilt = vp_radians(tilt_deg), azimuth = vp_radians(azimuth_deg);
@@ -95,6 +103,8 @@ struct vp_direction vp_plane_normal(double tilt_deg, double azimuth_deg)
 
 double vp_sky_on_plane(const struct vp_sky *sky, const struct vp_direction *normal)
 {
+    if (sky->in_plane)
+        return sky->global;
     const double albedo = 0.2;
     const struct vp_direction *sun = &sky->sun;
     const double facing =

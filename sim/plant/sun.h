@@ -1,6 +1,7 @@
 /* sun.h: where the sun stands, and the light it puts on a tilted plane. Irradiance is in W/m2. */
 #ifndef VP_SUN_H
 #define VP_SUN_H
+#include <stdbool.h>
 #include <stdint.h>
 
 /* A unit vector. */
@@ -18,6 +19,7 @@ struct vp_almanac {
 struct vp_sky {
     struct vp_direction sun;
     double extraterrestrial, global, direct_normal, diffuse;
+    bool in_plane; /* global is what falls on every plane */
 };
 
 void vp_almanac_init(struct vp_almanac *almanac, double latitude_deg, double longitude_deg);
@@ -30,6 +32,10 @@ double vp_sky_clear_global(const struct vp_sky *sky);
 
 /* Sets global, and splits it into direct and diffuse (Erbs, Klein and Duffie 1982). */
 void vp_sky_set_global(struct vp_sky *sky, double global);
+
+/* Sets all three, less what the sun cannot give from where it stands: values between those of two
+ * hours reach into the night. */
+void vp_sky_set_measured(struct vp_sky *sky, double global, double direct_normal, double diffuse);
 
 /* Tilt is from horizontal, azimuth clockwise from north. */
 struct vp_direction vp_plane_normal(double tilt_deg, double azimuth_deg);

@@ -222,6 +222,7 @@ static void tally(const struct vp_equipment *equipment, struct vp_balance *balan
 {
     const struct vp_ups *ups = (const struct vp_ups *)equipment;
     balance->load_w += vp_sum(ups->output.power_w);
+    balance->unsupplied |= vp_loads_unsupplied(&ups->load);
     balance->battery_w += equipment->battery->power_w;
     balance->loss_w += ups->converter.loss_w + ups->rectifier_loss_w;
 }

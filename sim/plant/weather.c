@@ -5,15 +5,14 @@
 static void refresh(void *part)
 {
     struct vp_weather *weather = part;
-    /* Kasten and Czeplak 1980. */
-    weather->transmittance = 1 - 0.75 * pow(weather->cloud_pct / 100, 3.4);
     if (!weather->room_temp_given)
         weather->room_temp_c = (weather->air_temp_c + 20) / 2;
 }
 
 void vp_weather_init(struct vp_weather *weather)
 {
-    *weather = (struct vp_weather){.air_temp_c = 20, .wind_m_s = 1, .follows_sun = true};
+    *weather = (struct vp_weather){
+        .air_temp_c = 20, .wind_m_s = 1, .transmittance = 1, .follows_sun = true};
     refresh(weather);
 }
 
@@ -21,8 +20,23 @@ void vp_weather_update(struct vp_weather *weather, int64_t unix_ms)
 {
     struct vp_sky *sky = &weather->sky;
     vp_sky_place_sun(sky, &weather->almanac, unix_ms);
-    vp_sky_set_global(sky, weather->follows_sun ? weather->transmittance * vp_sky_clear_global(sky)
-                                                : sky->global);
+    sky->in_plane = !weather->follows_sun && weather->light == VP_LIGHT_IN_PLANE;
+    const double *measured = weather->measured;
+    if (weather->follows_sun)
+        vp_sky_set_global(sky, weather->transmittance * vp_sky_clear_global(sky));
+    else if (weather->light == VP_LIGHT_GLOBAL)
+        vp_sky_set_global(sky, sky->global);
+    else
+        vp_sky_set_measured(sky, measured[0], measured[1], measured[2]);
+}
+
+/* Kasten and Czeplak 1980. */
+static void set_cloud_pct(void *part, int index, double cover_pct)
+{
+    (void)index;
+    struct vp_weather *weather = part;
+    weather->cloud_pct = cover_pct;
+    weather->transmittance = 1 - 0.75 * pow(cover_pct / 100, 3.4);
 }
 
 static void set_global(void *part, int index, double irradiance)
@@ -31,6 +45,7 @@ static void set_global(void *part, int index, double irradiance)
     struct vp_weather *weather = part;
     weather->sky.global = irradiance;
     weather->follows_sun = false;
+    weather->light = VP_LIGHT_GLOBAL;
 }
 
 static void set_room_temp_c(void *part, int index, double temp_c)
@@ -57,7 +72,8 @@ static const struct vp_quantity quantities[] = {
     {"room_temp_c", "Around batteries and converters. Until set: halfway from the air to 20",
      FIELD(room_temp_c), VP_INPUT(-70, 90), .set = set_room_temp_c},
     {"wind_m_s", "Cools the PV modules", FIELD(wind_m_s), VP_INPUT(0, 100)},
-    {"cloud_pct", "Cover; 100 leaves a quarter of the light", FIELD(cloud_pct), VP_INPUT(0, 100)},
+    {"cloud_pct", "Cover; 100 leaves a quarter of the light", FIELD(cloud_pct), VP_INPUT(0, 100),
+     .set = set_cloud_pct},
     {"ghi_w_m2", "Global horizontal irradiance. Setting it clears follows_sun", FIELD(sky.global),
      VP_INPUT(0, 2000), .set = set_global},
     {"follows_sun", "Irradiance comes from sun and cloud", FIELD(follows_sun), VP_SWITCH(INPUT)},

@@ -4,13 +4,22 @@
 #include "sim/plant/quantity.h"
 #include "sim/plant/sun.h"
 
+/* Where the light comes from while it does not follow the sun. */
+enum vp_light {
+    VP_LIGHT_GLOBAL,   /* sky.global, split by a model */
+    VP_LIGHT_MEASURED, /* measured: global, direct normal and diffuse */
+    VP_LIGHT_IN_PLANE, /* measured[0], on every array alike */
+};
+
 struct vp_weather {
     struct vp_almanac almanac;
     struct vp_sky sky;
     double air_temp_c, wind_m_s, cloud_pct;
     double room_temp_c;   /* where batteries and converters stand */
     double transmittance; /* of the clouds */
-    double follows_sun;   /* false: sky.global is given */
+    double follows_sun;
+    double measured[3];
+    enum vp_light light;
     bool room_temp_given;
 };
 

@@ -21,7 +21,8 @@ struct vp_script {
 };
 
 extern const luaL_Reg vp_core_basics[], vp_core_plant[], vp_core_values[], vp_core_maps[],
-    vp_core_firmware[], vp_core_links[], vp_core_reference[], vp_core_files[];
+    vp_core_firmware[], vp_core_links[], vp_core_reference[], vp_core_files[], vp_core_series[],
+    vp_core_feeds[], vp_core_zones[];
 
 static inline struct vp_script *vp_script_of(lua_State *L)
 {
@@ -41,6 +42,7 @@ int vp_open_digest(lua_State *L);
 void vp_firmware_bind(struct vp_script *script);
 
 void *vp_check_handle(lua_State *L, int index);
+const struct vp_series *vp_check_series(lua_State *L, int index);
 
 /* Each pushes a function's results and returns their number. */
 int vp_push_refusal(lua_State *L, const struct vp_error *err);

@@ -41,29 +41,20 @@ static int instant(lua_State *L)
     return 2;
 }
 
-/* (elapsed milliseconds) -> ISO 8601 */
-static int format_time(lua_State *L)
-{
-    const struct vp_engine *engine = vp_script_of(L)->engine;
-    char text[VP_INSTANT_TEXT_MAX];
-    vp_instant_format(engine->start_ms + luaL_checkinteger(L, 1), engine->utc_offset_s, text);
-    lua_pushstring(L, text);
-    return 1;
-}
-
-/* (table of changes) -> table of all four */
+/* (table of changes) -> { start_ms, step_ms, speed } */
 static int set_clock(lua_State *L)
 {
     struct vp_engine *engine = vp_script_of(L)->engine;
     luaL_checktype(L, 1, LUA_TTABLE);
     vp_engine_set_start(engine, (int64_t)vp_field_number(L, "start_ms", (double)engine->start_ms));
     engine->step_ms = (int64_t)vp_field_number(L, "step_ms", (double)engine->step_ms);
-    engine->utc_offset_s = (int)vp_field_number(L, "utc_offset_s", engine->utc_offset_s);
+    const double duration_ms = vp_field_number(L, "duration_ms", -1);
+    if (duration_ms >= 0)
+        engine->duration_ms = (int64_t)duration_ms;
     engine->speed = vp_field_number(L, "speed", engine->speed);
     lua_newtable(L);
     vp_set_integer(L, "start_ms", engine->start_ms);
     vp_set_integer(L, "step_ms", engine->step_ms);
-    vp_set_integer(L, "utc_offset_s", engine->utc_offset_s);
     vp_set_number(L, "speed", engine->speed);
     return 1;
 }
@@ -163,7 +154,6 @@ static int find_files(lua_State *L)
 const luaL_Reg vp_core_basics[] = {
     {"duration", duration},
     {"instant", instant},
-    {"format_time", format_time},
     {"set_clock", set_clock},
     {"elapsed_ms", elapsed_ms},
     {"started", started},

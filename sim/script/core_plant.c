@@ -5,10 +5,13 @@
 #include "sim/plant/meter.h"
 #include "sim/script/core.h"
 
-/* (name) -> site */
+/* (name, zone or nil) -> site */
 static int add_site(lua_State *L)
 {
-    lua_pushlightuserdata(L, vp_engine_add_site(vp_script_of(L)->engine, luaL_checkstring(L, 1)));
+    struct vp_engine *engine = vp_script_of(L)->engine;
+    const struct vp_zone *zone = lua_touserdata(L, 2);
+    lua_pushlightuserdata(
+        L, vp_engine_add_site(engine, luaL_checkstring(L, 1), zone ? zone : engine->zone));
     return 1;
 }
 

@@ -91,7 +91,7 @@ static int set(lua_State *L)
     return vp_push_outcome(L, rc, &err);
 }
 
-/* (...) -> { part = its type's name } for a part, else { order, input, setpoint, min, max } */
+/* (...) -> { part = its type's name } for a part, else { order, input, of, setpoint, min, max } */
 static int inspect(lua_State *L)
 {
     struct vp_value value;
@@ -110,6 +110,7 @@ static int inspect(lua_State *L)
     vp_set_number(L, "setpoint", vp_value_setpoint(&value));
     if (quantity && quantity->role == VP_ROLE_INPUT) {
         vp_set_flag(L, "input", true);
+        vp_set_text(L, "of", value.term.path.type->name);
         vp_set_number(L, "min", quantity->min);
         vp_set_number(L, "max", quantity->max);
     }

@@ -46,14 +46,8 @@ static void set_changes(lua_State *L, const struct vp_device *device, const stru
     lua_newtable(L); /* values */
     lua_newtable(L); /* names */
     for (size_t i = 0; i < write->change_count; i++) {
-        const struct vp_change *change = &write->changes[i];
-        const char *name = change->name;
-        struct vp_datum datum = {VP_DATUM_NUMBER, .number = change->number};
-        if (change->term->source == VP_SOURCE_SETTING) {
-            const struct vp_setting *setting = &device->map->settings[change->term->index];
-            name = setting->name;
-            datum = vp_setting_datum(setting, change->number, change->text);
-        }
+        const char *name;
+        const struct vp_datum datum = vp_change_datum(device, &write->changes[i], &name);
         lua_pushstring(L, name);
         lua_rawseti(L, -2, (lua_Integer)i + 1);
         vp_push_datum(L, datum);

@@ -217,6 +217,23 @@ char vp_table_find_delimiter(const struct vp_text *text)
     return best && best != ',' ? best : judge_commas(text);
 }
 
+void vp_cell_write(FILE *file, const char *text, size_t length)
+{
+    size_t first = 0;
+    while (first < length && (unsigned char)text[first] <= ' ')
+        first++;
+    bool quoted = false;
+    for (size_t i = 0; i < length; i++)
+        quoted |= strchr(",;\"", text[i]) != NULL;
+    fputs(quoted ? "\"" : "", file);
+    fputs(first < length && strchr("=+-@", text[first]) ? "'" : "", file);
+    for (size_t i = 0; i < length; i++) {
+        fputs(text[i] == '"' ? "\"" : "", file);
+        fputc(isprint((unsigned char)text[i]) ? text[i] : '?', file);
+    }
+    fputs(quoted ? "\"" : "", file);
+}
+
 /* The next byte of a name that counts, in lower case: Latin-1 letters too. */
 static int next_letter(const char **name)
 {

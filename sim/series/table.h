@@ -46,6 +46,9 @@ static inline const char *vp_cell(const struct vp_cells *row, size_t column)
     return column < row->count ? row->cells[column] : "";
 }
 
+/* Writes a text as one cell, which a spreadsheet will not take for a formula. */
+void vp_cell_write(FILE *file, const char *text, size_t length);
+
 /* Whether two names are the same but for letter case, spaces and punctuation. */
 bool vp_names_match(const char *a, const char *b);
 #endif

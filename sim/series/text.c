@@ -101,6 +101,9 @@ static int inspect(const struct vp_text *text, size_t *line, struct vp_error *er
         if (byte == '\n' || byte == '\r') {
             *line += byte == '\r' || at == 0 || bytes[at - 1] != '\r';
             begins = at + 1;
+            if (*line > VP_LINES_MAX + 1)
+                return vp_error_set(err, -EINVAL, "it has more than the limit of %d lines",
+                                    VP_LINES_MAX);
         }
         at += length;
         if (at - begins > VP_LINE_BYTES_MAX)

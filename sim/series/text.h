@@ -6,7 +6,12 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { VP_FILE_GIB_MAX = 16, VP_PIPE_MIB_MAX = 256, VP_LINE_BYTES_MAX = 1 << 20 };
+enum {
+    VP_FILE_GIB_MAX = 16,
+    VP_PIPE_MIB_MAX = 256,
+    VP_LINE_BYTES_MAX = 1 << 20,
+    VP_LINES_MAX = 200000000
+};
 
 /* Valid UTF-8 with no byte-order mark and no NUL, not even at its end. Line ends are the file's. */
 struct vp_text {

@@ -109,7 +109,7 @@ static int restore_settings(const struct restoring *job, struct vp_place *place,
 
 static bool day_has_passed(const struct restoring *job, const struct vp_site *site)
 {
-    return job->saved_ms < site->midnight_ms - 1000LL * VP_DAY_S;
+    return vp_zone_local_ms(site->zone, job->saved_ms) / VP_DAY_MS < site->day;
 }
 
 static int check_model(struct vp_device *device, const char *profile, double rating_w,

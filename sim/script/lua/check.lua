@@ -57,6 +57,17 @@ function check.sorted_keys(map)
   return keys
 end
 
+---A new table with the fields of both; the second's win.
+---@param first table
+---@param second table
+---@return table
+function check.merged(first, second)
+  local merged = {}
+  for key, value in pairs(first) do merged[key] = value end
+  for key, value in pairs(second) do merged[key] = value end
+  return merged
+end
+
 ---@param context string
 ---@param noun string
 ---@param word any
@@ -155,6 +166,12 @@ end
 function check.period(value, context)
   local ms = check.duration(value, context)
   return ms > 0 and ms or check.fail("%s must be at least 1ms", context)
+end
+
+---A time zone's name, as the handle of that zone.
+---@type Rule
+function check.zone(value, context)
+  return (check.must(context, core.find_zone(check.text(value, context))))
 end
 
 ---A name that can stand in a path.

@@ -7,16 +7,24 @@ local drivers = {}
 ---The metatable of a value that becomes a function of time once it knows its input.
 ---@class Source
 ---@field bind fun(input: Input): fun(seconds: number): number
+---@field part boolean? it stands for a whole part
+---@field attach fun(owner: Owner, path: string, input: Input)? hands the input to C instead
 drivers.Source = { __name = "source" }
 
 ---@class Input
 ---@field path string
+---@field site lightuserdata
+---@field of string the type of its part
 ---@field setpoint number
 ---@field min number
 ---@field max number
 ---@field since_s number when it was bound
 
-local bound, by_path = {}, {}
+local bound, by_path, anything_driven = {}, {}, false
+
+---The site whose input is being computed, if any is.
+---@type lightuserdata?
+drivers.site = nil
 
 ---@param value any
 ---@return boolean
@@ -36,18 +44,47 @@ end
 ---@param path string a whole path
 function drivers.release_path(path)
   local driver = by_path[path]
-  if driver then by_path[path], driver.released = nil, true end
+  if not driver then return end
+  by_path[path], driver.released = nil, true
+  if driver.feed then core.remove_feed(driver.site, driver.feed) end
 end
 
 ---@param owner Owner
 ---@param path string
 function drivers.release(owner, path)
-  if #bound > 0 then drivers.release_path(owner.path .. "." .. path) end
+  if anything_driven then drivers.release_path(owner.path .. "." .. path) end
 end
 
 local function run(driver, seconds)
-  local done, reason = core.set(driver.site, driver.device, driver.path, "user", driver.at(seconds))
+  drivers.site = driver.site
+  local value = driver.at(seconds)
+  drivers.site = nil
+  local done, reason = core.set(driver.site, driver.device, driver.path, "user", value)
   if not done then error(check.located(driver.where, ("%s: %s"):format(driver.whole_path, reason)), 0) end
+end
+
+---@param owner Owner
+---@param path string
+---@param facts table what core.inspect says of the path
+---@return Input
+function drivers.input(owner, path, facts)
+  facts.path, facts.site, facts.since_s = owner.path .. "." .. path, owner.site, core.elapsed_ms() / 1000
+  return facts
+end
+
+local function take_over(path, driver)
+  drivers.release_path(path)
+  by_path[path], anything_driven = driver, true
+end
+
+---Lets C set an input from signals.
+---@param owner Owner
+---@param path string
+---@param input Input
+---@param ... any the kind of feed and its signals, as core.add_feed takes them
+function drivers.feed(owner, path, input, ...)
+  local feed = check.must(input.path, core.add_feed(owner.site, owner.device, path, ...))
+  take_over(input.path, { site = owner.site, feed = feed })
 end
 
 ---@param owner Owner
@@ -55,14 +92,17 @@ end
 ---@param value function|Source
 ---@param input table what core.inspect says of the path
 function drivers.bind(owner, path, value, input)
-  input.path, input.since_s = owner.path .. "." .. path, core.elapsed_ms() / 1000
-  if not input.input then check.fail("%s: only an input can follow a function of time", input.path) end
+  drivers.input(owner, path, input)
+  if not input.input and not (input.part and type(value) == "table" and value.part) then
+    check.fail("%s: only an input can follow a function of time", input.path)
+  end
+  if type(value) == "table" and value.attach then return value.attach(owner, path, input) end
   local driver = {
     site = owner.site, device = owner.device, path = path, whole_path = input.path,
     at = drivers.as_function(value, input), where = check.where(),
   }
-  drivers.release_path(input.path)
-  bound[#bound + 1], by_path[input.path] = driver, driver
+  take_over(input.path, driver)
+  bound[#bound + 1] = driver
   core.set_driving(true)
   -- While the scenario loads, the function may depend on what is not yet made.
   if core.started() then run(driver, input.since_s) end

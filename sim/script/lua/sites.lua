@@ -13,22 +13,43 @@ local Site = { device = devices.add }
 
 local by_name = {}
 
+-- The one option that is no quantity would never be suggested.
+local function check_spelling(name, given)
+  for key in pairs(given) do
+    if tostring(key):lower():find "zone" or key == "tz" then check.unknown(name, "option", key, { "timezone" }) end
+  end
+end
+
+local noted_move = false
+
+local function note_move(owner, given)
+  local latitude, longitude = nodes.get(owner, "latitude"), nodes.get(owner, "longitude")
+  local far = math.max(math.abs(latitude - (given.latitude or latitude)),
+    math.abs(longitude - (given.longitude or longitude))) > 1
+  if not far or noted_move then return end
+  noted_move = true
+  core.log(("%s stands where its weather file does, at latitude %g, longitude %g"):format(
+    owner.path, latitude, longitude))
+end
+
 ---@param options table
 ---@return Site
 function sites.add(options)
   check.still_loading "plant.site"
   local name = check.name(check.table(options, "plant.site: the options").name, "a site's name")
   if by_name[name] then check.fail("there are two sites named '%s'", name) end
-  local given = {}
-  for key, value in pairs(options) do given[key] = value end
-  given.name = nil
+  local zone = options.timezone ~= nil and check.zone(options.timezone, name .. ": timezone") or nil
+  local given = check.merged(options, {})
+  given.name, given.timezone = nil, nil
 
   local owner = {
-    site = core.add_site(name), path = name, author = "option", methods = Site, members = { name = name },
+    site = core.add_site(name, zone), path = name, author = "option", methods = Site, members = { name = name },
   }
   -- The site is in the engine by now, so a mistake must end the run even under pcall.
   local ok, problem = pcall(function()
+    check_spelling(name, given)
     nodes.set_all(owner, "", given)
+    note_move(owner, given)
     check.must(name, core.commission(owner.site))
   end)
   if not ok then

@@ -1,0 +1,49 @@
+#include "sim/cli/output_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <stdbool.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool holds_something_else(const char *path, const char *const *patterns)
+{
+    struct stat status;
+    if (stat(path, &status) < 0 || !S_ISREG(status.st_mode) || status.st_size == 0)
+        return false;
+    char start[200] = "";
+    FILE *file = fopen(path, "re");
+    const bool readable = file && fgets(start, sizeof start, file);
+    if (file)
+        fclose(file);
+    while (readable && *patterns && fnmatch(*patterns, start, 0) != 0)
+        patterns++;
+    return !readable || !*patterns;
+}
+
+/* Without O_NONBLOCK, a pipe that nobody reads would hang the start. */
+static int open_path(const char *path)
+{
+    const int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NONBLOCK, 0666);
+    if (fd >= 0)
+        fcntl(fd, F_SETFL, 0);
+    return fd;
+}
+
+FILE *vp_output_open(const char *path, const char *const *patterns, const char *noun,
+                     struct vp_error *err)
+{
+    const bool is_stdout = strcmp(path, "-") == 0;
+    if (!is_stdout && holds_something_else(path, patterns)) {
+        vp_error_set(err, -EEXIST, "%s exists and is not %s; remove it, or choose another name",
+                     path, noun);
+        return NULL;
+    }
+    const int fd = is_stdout ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0) : open_path(path);
+    FILE *file = fd < 0 ? NULL : fdopen(fd, "w");
+    if (!file)
+        vp_error_set(err, -errno, "cannot write %s: %s", path, strerror(errno));
+    return file;
+}

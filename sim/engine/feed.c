@@ -1,0 +1,141 @@
+#include "sim/engine/feed.h"
+
+#include "sim/base/maths.h"
+#include "sim/base/memory.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A longer step gets a signal's mean, so that no energy is lost between two looks at it. */
+enum { INSTANT_STEP_MS = 1000 };
+
+struct vp_feed {
+    struct vp_feed *next;
+    struct vp_path path;
+    void *root;
+    enum vp_feed_kind kind;
+    bool averages;
+    size_t count;
+    struct vp_signal signals[];
+};
+
+static void apply(const struct vp_feed *feed, const double values[static VP_FEED_SIGNALS])
+{
+    if (feed->kind == VP_FEED_QUANTITY)
+        vp_path_set(&feed->path, feed->root, values[0]);
+    else if (feed->kind == VP_FEED_PHASES)
+        vp_load_set_phases(vp_path_part(&feed->path, feed->root), values);
+    else
+        memcpy(((struct vp_weather *)vp_path_part(&feed->path, feed->root))->measured, values,
+               sizeof(double[VP_FEED_SIGNALS]));
+}
+
+static int run(struct vp_feed *feed, int64_t now_ms, int64_t dt_ms, struct vp_error *err)
+{
+    const int64_t end_ms = now_ms + dt_ms;
+    const bool averages = feed->averages && dt_ms > INSTANT_STEP_MS;
+    double values[VP_FEED_SIGNALS] = {0};
+    for (size_t i = 0; i < feed->count; i++) {
+        struct vp_signal *signal = &feed->signals[i];
+        if (!(averages ? vp_signal_mean(signal, now_ms, end_ms, &values[i])
+                       : vp_signal_at(signal, end_ms, &values[i])))
+            return vp_signal_explain(signal, end_ms, err);
+    }
+    apply(feed, values);
+    return 0;
+}
+
+int vp_feeds_run(struct vp_place *place, int64_t dt_ms, struct vp_error *err)
+{
+    for (struct vp_feed *feed = place->feeds; feed; feed = feed->next)
+        if (run(feed, place->site->now_ms, dt_ms, err) < 0)
+            return -ERANGE;
+    return 0;
+}
+
+static bool takes_fractions(const struct vp_quantity *quantity)
+{
+    return quantity->form == VP_FORM_NUMBER;
+}
+
+static int check_sample(const struct vp_quantity *quantity, const struct vp_signal *signal,
+                        size_t index, struct vp_error *err)
+{
+    const struct vp_series *series = vp_signal_series(signal);
+    const struct vp_sample *sample = &series->samples[index];
+    const double value = vp_clamp(signal->scale * sample->value, signal->min, signal->max);
+    if (vp_quantity_check(quantity, value, err) == 0)
+        return 0;
+    const struct vp_error cause = *err;
+    return vp_error_set(err, -ERANGE, "%s: line %u: %s; see the options unit, scale, min and max",
+                        series->path, sample->line, cause.text);
+}
+
+/* The whole series is checked now, so that no run fails for it months later. */
+static int check_range(const struct vp_quantity *quantity, const struct vp_signal *signal,
+                       struct vp_error *err)
+{
+    const struct vp_series *series = vp_signal_series(signal);
+    if (takes_fractions(quantity))
+        return series && (check_sample(quantity, signal, series->lowest, err) < 0 ||
+                          check_sample(quantity, signal, series->highest, err) < 0)
+                   ? -ERANGE
+                   : 0;
+    if (!series || signal->playback.interpolate || signal->playback.dynamic)
+        return vp_error_set(err, -ERANGE, "takes only whole values, which a file must hold");
+    for (size_t i = 0; i < series->count; i++)
+        if (check_sample(quantity, signal, i, err) < 0)
+            return -ERANGE;
+    return 0;
+}
+
+static void switch_to_measured_light(const struct vp_feed *feed)
+{
+    struct vp_weather *weather = vp_path_part(&feed->path, feed->root);
+    weather->follows_sun = false;
+    weather->light = feed->kind == VP_FEED_PLANE ? VP_LIGHT_IN_PLANE : VP_LIGHT_MEASURED;
+}
+
+struct vp_feed *vp_feed_add(const struct vp_value *input, enum vp_feed_kind kind,
+                            const struct vp_signal *signals, size_t count, struct vp_error *err)
+{
+    const struct vp_path *path = &input->term.path;
+    const struct vp_quantity *quantity = path->quantity;
+    if (!vp_value_part(input)) {
+        vp_error_set(err, -EPERM, "is not fitted");
+        return NULL;
+    }
+    if (check_range(quantity, signals, err) < 0)
+        return NULL;
+    /* Light must suit the sun, which is placed at the step's end. */
+    const bool averages = takes_fractions(quantity) && path->type != &vp_weather_type;
+    struct vp_feed *feed = vp_alloc(1, sizeof *feed + count * sizeof *signals);
+    *feed = (struct vp_feed){NULL, *path, vp_value_root(input), kind, averages, count};
+    for (size_t i = 0; i < count; i++) {
+        feed->signals[i] = signals[i];
+        feed->signals[i].min = vp_max(signals[i].min, quantity->min);
+        feed->signals[i].max =
+            quantity->labels ? signals[i].max : vp_min(signals[i].max, quantity->max);
+    }
+    if (run(feed, input->place->site->now_ms, 0, err) < 0) {
+        free(feed);
+        return NULL;
+    }
+    if (kind >= VP_FEED_SKY)
+        switch_to_measured_light(feed);
+    input->place->site->stale = true;
+    struct vp_feed **last = &input->place->feeds;
+    while (*last)
+        last = &(*last)->next;
+    return *last = feed;
+}
+
+void vp_feed_remove(struct vp_place *place, struct vp_feed *feed)
+{
+    struct vp_feed **link = &place->feeds;
+    while (*link != feed)
+        link = &(*link)->next;
+    *link = feed->next;
+    free(feed);
+}
