@@ -1,5 +1,6 @@
 -- The SDM630's firmware: the password, the wiring, the word order and the resets.
 local holding = require "eastron.registers_holding"
+local metering = require "lib.metering"
 local protocol = require "eastron.protocol"
 local timer = require "lib.timer"
 
@@ -9,15 +10,6 @@ local ILLEGAL_FUNCTION, ILLEGAL_VALUE = 1, 3
 local UNLOCKED_S, RATED_A = 60, 100
 local MARK, MARK_HIGH, MARK_LOW = 2141, 0x4505, 0xD000
 local NOT_STORED = { lock = true, password = true, reset = true, reset_maxima = true }
-
----@param device Firmware
-local function clear_energy(device)
-  local reading = device.reading
-  for _, part in ipairs{ reading, reading.l1, reading.l2, reading.l3 } do
-    part.imported_wh, part.exported_wh, part.imported_varh, part.exported_varh = 0, 0, 0, 0
-  end
-  reading.apparent_vah, reading.charge_ah = 0, 0
-end
 
 ---@param device Firmware
 local function clear_maxima(device)
@@ -82,8 +74,9 @@ function firmware.check(device, write)
     return ILLEGAL_FUNCTION, "the wiring is locked: write the password to 0018 first"
   elseif name == "word_order" then
     if not order_of_mark(write.words) then return ILLEGAL_VALUE, "the word order takes only 2141.0" end
-  elseif name ~= "lock" and type(value) == "number" and value % 1 ~= 0 then
-    return ILLEGAL_VALUE, name .. " takes a whole number"
+  elseif name ~= "lock" then
+    local verdict, reason = protocol.check_whole(name, value)
+    if verdict then return verdict, reason end
   end
   if not NOT_STORED[name] then return protocol.check_storage(device) end
 end
@@ -101,7 +94,7 @@ function firmware.written(device, write)
     end
     device.settings.word_order = MARK
   end
-  if values.reset == "energy" then clear_energy(device) end
+  if values.reset == "energy" then metering.clear_energy(device) end
   if values.reset == "demand" then device.demand.elapsed_min = 0 end
   if values.reset_maxima or values.reset == "maxima" or values.reset == "demand" then clear_maxima(device) end
   protocol.written(device, values)

@@ -1,15 +1,10 @@
 -- What all Eastron meters do on the wire: diagnostics, the read of one register, and line settings that
 -- wait for a restart. A model's map has the settings `unit_address`, `baud` and `framing`, and the state below.
+local framing = require "lib.framing"
+
 local protocol = {}
 
 local ILLEGAL_FUNCTION, ILLEGAL_VALUE, STORE_FAILED = 1, 3, 5
-
-local FRAMINGS = {
-  ["8n1"] = { parity = "none", stop_bits = 1 },
-  ["8e1"] = { parity = "even", stop_bits = 1 },
-  ["8o1"] = { parity = "odd", stop_bits = 1 },
-  ["8n2"] = { parity = "none", stop_bits = 2 },
-}
 
 protocol.faults = {
   { name = "power_loss", help = "The meter is silent, and restarts when this ends" },
@@ -24,6 +19,21 @@ protocol.functions = {
   end,
 }
 
+---@param quirks table
+---@param inputs integer[] the first and the last address of the measurements
+---@param input_rows table[]
+---@param settings integer[] likewise, of the float settings
+---@param holding_rows table[]
+---@return table[] spaces
+function protocol.spaces(quirks, inputs, input_rows, settings, holding_rows)
+  local longest = math.floor(quirks.max_registers)
+  return {
+    { name = "input", read = { 0x04 }, max_read = longest, spans = { inputs }, paired = inputs, rows = input_rows },
+    { name = "holding", read = { 0x03 }, write = { 0x10 }, max_read = longest, max_write = 2, aligned = true,
+      spans = { settings }, paired = settings, rows = holding_rows },
+  }
+end
+
 ---Answers a read of a single register with the instrument's type, wherever it points.
 ---@param request { fn: integer, count: integer }
 ---@param meter_code integer
@@ -33,6 +43,14 @@ function protocol.refused(request, meter_code)
   if request.count == 1 and (request.fn == 0x03 or request.fn == 0x04) then
     return { words = { meter_code } }, "a count of 1 reads the instrument type, not the register"
   end
+end
+
+---@param name string
+---@param value number|string
+---@return integer? verdict
+---@return string? reason
+function protocol.check_whole(name, value)
+  if type(value) == "number" and value % 1 ~= 0 then return ILLEGAL_VALUE, name .. " takes a whole number" end
 end
 
 ---@param device Firmware
@@ -47,15 +65,7 @@ end
 ---@param link { kind: string, unit: integer, baud: integer?, parity: string?, stop_bits: integer? }
 ---@param baud_codes table<string, integer> the model's rates
 function protocol.attached(device, link, baud_codes)
-  local settings = device.settings
-  if settings.restart_pending == 1 then return end
-  if link.unit >= 1 and link.unit <= 247 then settings.unit_address = link.unit end
-  if link.kind ~= "serial" then return end
-  local baud = ("%d"):format(link.baud)
-  if baud_codes[baud] then settings.baud = baud end
-  for name, framing in pairs(FRAMINGS) do
-    if framing.parity == link.parity and framing.stop_bits == link.stop_bits then settings.framing = name end
-  end
+  if device.settings.restart_pending == 0 then framing.show(device, link, baud_codes) end
 end
 
 ---Keeps the line settings of a write for the next restart.
@@ -66,7 +76,7 @@ function protocol.written(device, values)
   local line = device.memory.next_line or {}
   line.unit = values.unit_address or line.unit
   line.baud = tonumber(values.baud) or line.baud
-  for key, value in pairs(FRAMINGS[values.framing] or {}) do line[key] = value end
+  for key, value in pairs(framing.FORMATS[values.framing] or {}) do line[key] = value end
   device.memory.next_line = line
   device.settings.restart_pending = 1
 end

@@ -22,13 +22,7 @@ return {
     return {}
   end,
   spaces = function(quirks)
-    local longest = math.floor(quirks.max_registers)
-    return {
-      { name = "input", read = { 0x04 }, max_read = longest,
-        spans = { INPUTS }, paired = INPUTS, rows = input_rows(quirks) },
-      { name = "holding", read = { 0x03 }, write = { 0x10 }, max_read = longest, max_write = 2, aligned = true,
-        spans = { SETTINGS }, paired = SETTINGS, rows = holding.rows(quirks) },
-    }
+    return protocol.spaces(quirks, INPUTS, input_rows(quirks), SETTINGS, holding.rows(quirks))
   end,
   state = {
     has_phases = 1, has_neutral = 1, has_four_wires = 1, prefix_factor = 1, unpowered = 0, restart_pending = 0,

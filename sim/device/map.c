@@ -119,6 +119,8 @@ static void free_row(struct vp_row *row)
         free(field->per);
         free(field->codes);
         free(field->name);
+        free(field->unit);
+        free(field->exponent);
         free_domain(&field->domain);
     }
     free(row->fields);

@@ -58,6 +58,11 @@ struct vp_field {
     double *codes;        /* for a quantity with labels, the code of each; else NULL */
     char *name;
     struct vp_domain domain;
+
+    /* Only a master needs these. */
+    char *unit;     /* may be NULL */
+    char *exponent; /* the row of its space that publishes its power of ten; may be NULL */
+    double missing; /* the count that stands for no value; NAN if there is none */
 };
 
 struct vp_row {

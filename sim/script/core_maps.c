@@ -188,7 +188,10 @@ static int read_field(struct build *build, void *into)
                           .shift = (uint8_t)vp_field_number(L, "bit", 0),
                           .constant = vp_field_number(L, "const", vp_field_number(L, "addend", 0)),
                           .constant_text = copy_bytes(L, "const", 2 * row->words),
-                          .name = copy_name(L, "name")};
+                          .name = copy_name(L, "name"),
+                          .unit = copy_name(L, "unit"),
+                          .exponent = copy_name(L, "exponent"),
+                          .missing = vp_field_number(L, "missing", NAN)};
     read_domain(build, &field->domain);
     int rc = read_list(build, "terms", read_field_term, field);
     if (rc == 0)
@@ -224,7 +227,10 @@ static int read_row(struct build *build, void *into)
     int rc = read_list(build, "fields", read_field, row);
     if (rc == 0 && row->writable && !takes_writes(row))
         rc = vp_error_set(&build->err, -EINVAL, "it is writable, but holds no setting or input");
-    if (rc < 0)
+    const char *origin = vp_field_text(L, "origin");
+    if (rc < 0 && origin)
+        vp_error_prefix(&build->err, rc, "%s", origin);
+    else if (rc < 0)
         vp_error_prefix(&build->err, rc, "%s 0x%04X (%s)", space->name, row->address, row->name);
     return rc;
 }

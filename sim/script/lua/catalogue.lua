@@ -6,11 +6,6 @@ local profiles = require "vplant.profiles"
 
 local catalogue = {}
 
-local UNITS = {
-  w = "W", wh = "Wh", v = "V", a = "A", ah = "Ah", hz = "Hz", pct = "%", c = "C", k = "K", s = "s", min = "min",
-  va = "VA", vah = "VAh", var = "var", varh = "varh", deg = "deg", ma = "mA", ohm = "Ohm", kohm = "kOhm",
-}
-
 local function status_of(row, field, setting, map)
   if not field then return "reserved" end
   if field.const or core.is_option(map, field.value or "") then return "constant" end
@@ -19,16 +14,11 @@ local function status_of(row, field, setting, map)
   return setting.writable and "setting" or setting.fixed and "constant" or "live"
 end
 
-local function unit_of(field, setting)
-  local quantity = field.value and not setting and field.terms[1].path or ""
-  return field.unit or setting and setting.unit or UNITS[quantity:match "_(%a+)$"]
-end
-
 local function add_content(entry, row, field, setting)
   for _, key in ipairs { "scale", "offset", "value", "per", "when", "range", "allowed", "enum", "help" } do
     entry[key] = field[key]
   end
-  entry.name, entry.unit = field.name, unit_of(field, setting)
+  entry.name, entry.unit, entry.exponent, entry.missing = field.name, field.unit, field.exponent, field.missing
   entry.fault = (field.value or ""):match "^fault%.([%w_]+)$"
   entry.const = row.is_text and field.const and field.const:gsub("%z+$", "") or field.const
   if row.packed then

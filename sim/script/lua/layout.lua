@@ -151,7 +151,10 @@ local function settings_of(spaces, state, context)
     local setting = by_name[field.setting]
     contribute(setting or check.unknown(row.context, "setting", field.setting, check.sorted_keys(by_name)), field, row)
   end)
-  each_field(spaces, function(field) copy_domain(by_name[field.setting], field) end)
+  each_field(spaces, function(field)
+    copy_domain(by_name[field.setting], field)
+    field.unit = field.unit or by_name[field.setting].unit
+  end)
   for _, setting in ipairs(settings) do set_initial(setting, context) end
   return settings, by_name
 end

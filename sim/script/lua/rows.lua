@@ -50,13 +50,14 @@ local CONTENT = {
   name = rows.name, scale = scale, offset = check.finite, unit = check.text, help = check.text, wrap = check.flag,
   value = check.text, const = check.type "number|string", setting = rows.name, when = check.text, per = check.text,
   default = check.type "number|string", range = rows.range, allowed = numbers, enum = enum,
-  eeprom = check.flag, stored = check.flag, fixed = check.flag,
+  eeprom = check.flag, stored = check.flag, fixed = check.flag, exponent = rows.name, missing = check.finite,
 }
 local FIELD = with(CONTENT, { bit = check.integer(0, 63), width = check.integer(1, 64), signed = check.flag })
 local ROW = with(CONTENT, {
   addr = rows.address, type = check.one_of(check.sorted_keys(TYPES)), words = check.integer(1, 125), pad = check.text,
   word_order = rows.order, byte_order = rows.order, access = check.one_of { "r", "rw", "w" }, on_read = check.flag,
   reserved = check.integer(1, 0x10000), fields = check.list_of(check.table), bits = check.table,
+  origin = check.text,
 })
 local BLOCK = {
   addr = rows.address, count = check.integer(0, 0x10000), stride = check.integer(1, 0xFFFF),
@@ -117,6 +118,7 @@ local function finish_field(field, row, context)
     field.terms, field.addend = sum_terms(field.value, context)
     field.setting = #field.terms == 1 and field.value:match "^settings%.([%w_]+)$" or nil
     field.refers = true
+    field.unit = field.unit or not field.setting and rows.unit_of(field.terms[1].path) or nil
     if row.is_text and not field.setting then check.fail("%s: a text is a const or a setting", context) end
   else
     field.setting = field.setting or field.name
@@ -167,8 +169,9 @@ local function set_size(row, space, context)
 end
 
 local function finish_row(options, space, context)
-  context = ("%s: %s %s (%s)"):format(context, space.name,
-    math.type(options.addr) == "integer" and ("0x%04X"):format(options.addr) or "row", options.name or "no name")
+  context = options.origin and ("%s: %s"):format(context, options.origin) or ("%s: %s %s (%s)"):format(context,
+    space.name, math.type(options.addr) == "integer" and ("0x%04X"):format(options.addr) or "row",
+    options.name or "no name")
   local row = check.options(options, ROW, context, "addr", options.reserved and "reserved" or "name")
   set_access(row, space, context)
   set_size(row, space, context)
@@ -230,13 +233,37 @@ local function check_distinct(list, context)
   for i, row in ipairs(list) do
     local before = list[i - 1]
     if before and before.addr + before.words > row.addr then
-      check.fail("%s: %s at 0x%04X overlaps %s at 0x%04X", context, row.name, row.addr, before.name, before.addr)
+      check.fail("%s: %s at 0x%04X overlaps %s at 0x%04X", row.origin and row.context or context, row.name, row.addr,
+        before.name, before.addr)
     end
     if not row.reserved then claim(row.name, row) end
     for _, field in ipairs(row.packed and row.fields or {}) do
       if not field.refers then claim(field.name, row) end
     end
   end
+end
+
+local function check_exponents(list)
+  local constant = {}
+  for _, row in ipairs(list) do constant[row.name] = row.const and row.type == "s16" and row.readable end
+  for _, row in ipairs(list) do
+    for _, field in ipairs(row.fields) do
+      if field.exponent and not constant[field.exponent] then
+        check.fail("%s: exponent: its space has no constant s16 row named %s", row.context, field.exponent)
+      end
+    end
+  end
+end
+
+local UNITS = {
+  w = "W", wh = "Wh", v = "V", a = "A", ah = "Ah", hz = "Hz", pct = "%", c = "C", k = "K", s = "s", min = "min",
+  va = "VA", vah = "VAh", var = "var", varh = "varh", deg = "deg", ma = "mA", ohm = "Ohm", kohm = "kOhm",
+}
+
+---@param quantity string its path
+---@return string?
+function rows.unit_of(quantity)
+  return UNITS[quantity:match "_(%a+)$"]
 end
 
 ---@param space table its options, checked
@@ -247,6 +274,7 @@ function rows.of_space(space, context)
   add_rows(list, space.rows, 0, space, context)
   table.sort(list, function(a, b) return a.addr < b.addr end)
   check_distinct(list, context .. ": " .. space.name)
+  check_exponents(list)
   return list
 end
 
