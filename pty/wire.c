@@ -53,6 +53,7 @@ static void receive(struct vp_wire *wire)
     if (news.hangup) {
         wire->output = (struct vp_wire_output){0};
         input->orphaned = input->size;
+        input->hangup = true;
     }
     if (news.size)
         add_input(wire, news.size, now_ns);

@@ -22,6 +22,7 @@ static const struct {
     [VP_FLAG_SET] = {"--set", "KEY=VALUE",
                      "set plant.args.KEY, or a series' option; may be repeated"},
     [VP_FLAG_HTTP] = {"--http", "PORT", "serve the control API on loopback; 0 picks a port"},
+    [VP_FLAG_TRACE] = {"--trace", NULL, "print each request and its reply on stderr, decoded"},
     [VP_FLAG_READY_FILE] = {"--ready-file", "FILE", "write ports and paths here once all listen"},
     [VP_FLAG_STATE] = {"--state", "FILE", "keep settings, counters and logs over a restart"},
     [VP_FLAG_RECORD] = {"--record", "FILE",

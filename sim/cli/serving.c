@@ -5,6 +5,7 @@
 #include "sim/cli/ready_file.h"
 #include "sim/cli/recorder.h"
 #include "sim/cli/summary.h"
+#include "sim/cli/trace.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -15,6 +16,7 @@ struct serving {
     const struct vp_context *context;
     struct vp_pacer pacer;
     struct vp_http *http;
+    struct vp_link_observer trace;
     struct vp_recorder *recorder;
     FILE *summary_file;
     ev_signal signals[VP_COUNT(STOP_SIGNALS)];
@@ -59,6 +61,8 @@ static int open_all(struct serving *serving, struct vp_error *err)
 {
     const struct vp_context *context = serving->context;
     const struct vp_arguments *arguments = context->arguments;
+    if (arguments->given[VP_FLAG_TRACE])
+        vp_trace_start(&serving->trace, context->engine);
     for (size_t i = 0; i < context->engine->link_count; i++)
         if (vp_link_open(context->engine->links[i], context->loop, err) < 0)
             return -1;

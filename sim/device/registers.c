@@ -127,7 +127,7 @@ static void encode_text(const struct vp_device *device, const struct vp_row *row
         vp_words_from_text(text, row->order, words, row->words);
 }
 
-static struct vp_order order_of(const struct vp_device *device, const struct vp_row *row)
+struct vp_order vp_row_order(const struct vp_device *device, const struct vp_row *row)
 {
     struct vp_order order = row->order;
     order.low_word_first ^= device->swaps_floats && row->fields->codec.is_float;
@@ -146,7 +146,7 @@ static void encode_row(const struct vp_device *device, const struct vp_row *row,
         if (!gate_shut(device, field))
             raw |= vp_codec_encode(&field->codec, field_value(device, field)) << field->shift;
     }
-    vp_words_from_raw(raw, order_of(device, row), words, row->words);
+    vp_words_from_raw(raw, vp_row_order(device, row), words, row->words);
 }
 
 void vp_registers_read(const struct vp_device *device, const struct vp_space *space,
@@ -172,7 +172,7 @@ void vp_registers_read(const struct vp_device *device, const struct vp_space *sp
 static int decode_numbers(const struct vp_device *device, const struct vp_row *row,
                           const uint16_t *words, struct vp_pending *pending, struct vp_error *err)
 {
-    const uint64_t raw = vp_words_to_raw(words, row->words, order_of(device, row));
+    const uint64_t raw = vp_words_to_raw(words, row->words, vp_row_order(device, row));
     for (size_t i = 0; i < row->field_count; i++) {
         const struct vp_field *field = &row->fields[i];
         if (!field->assignable)

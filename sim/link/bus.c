@@ -13,19 +13,17 @@ static struct vp_format format_of(const struct vp_link *link, const struct vp_de
     };
 }
 
-static bool hears(struct vp_link *link, const struct vp_device *device, uint8_t unit,
-                  struct vp_port_settings client)
+static void offer(struct vp_outcome *outcome, struct vp_port_settings client)
 {
-    const struct vp_format format = format_of(link, device);
+    const struct vp_format format = format_of(outcome->client->link, outcome->device);
     const char *mismatch = vp_port_mismatch(client, format);
     if (mismatch)
-        vp_link_note(link,
-                     "unit %u (%s): no reply: wrong %s: the client is at %u baud 8%s%u, the device "
-                     "at %u baud 8%c%u",
-                     unit, vp_device_path(device), mismatch, client.baud,
-                     client.odd_parity ? "O" : "[NE]", client.stop_bits, format.baud, format.parity,
-                     format.stop_bits);
-    return !mismatch;
+        vp_outcome_silence(outcome,
+                           "wrong %s: the client is at %u baud 8%s%u, the device at %u baud 8%c%u",
+                           mismatch, client.baud, client.odd_parity ? "O" : "[NE]",
+                           client.stop_bits, format.baud, format.parity, format.stop_bits);
+    else
+        vp_outcome_ask(outcome);
 }
 
 static bool only_writes(uint8_t function)
@@ -35,47 +33,48 @@ static bool only_writes(uint8_t function)
            function == VP_MASK_WRITE_REGISTER;
 }
 
-static void broadcast(struct vp_link *link, struct vp_port_settings client,
-                      const struct vp_frame *request)
+static void broadcast(struct vp_outcome *outcome, struct vp_port_settings client)
 {
-    if (!only_writes(request->pdu[0])) {
-        vp_link_note(link, "ignored a broadcast of function %02X: only writes can be broadcast",
-                     request->pdu[0]);
+    const struct vp_link_config *config = &outcome->client->link->config;
+    const uint8_t function = outcome->request->pdu[0];
+    if (!only_writes(function)) {
+        vp_outcome_silence(outcome, "a broadcast of function %02X: only writes can be broadcast",
+                           function);
         return;
     }
-    bool taken = false;
-    for (size_t i = 0; i < link->config.unit_count; i++) {
-        struct vp_device *device = link->config.units[i].device;
-        if (!vp_device_line(device)->takes_broadcast)
+    for (size_t i = 0; i < config->unit_count; i++) {
+        if (!vp_device_line(config->units[i].device)->takes_broadcast)
             continue;
-        taken = true;
-        struct vp_reply unsent;
-        if (hears(link, device, request->unit, client))
-            vp_exchange(link, device, request, vp_rtu_encode, &unsent);
+        if (outcome->device)
+            vp_outcome_report(outcome, false);
+        vp_outcome_start(outcome, outcome->client, outcome->request);
+        outcome->device = config->units[i].device;
+        offer(outcome, client);
     }
-    if (!taken)
-        vp_link_note(link, "ignored a broadcast: no device on this line takes broadcasts");
+    if (!outcome->device)
+        vp_outcome_silence(outcome, "no device on this line takes broadcasts");
 }
 
-bool vp_bus_request(struct vp_link *link, struct vp_port_settings client,
-                    const struct vp_frame *request, struct vp_reply *reply,
-                    struct vp_format *format)
+bool vp_bus_ask(struct vp_outcome *outcome, struct vp_port_settings client,
+                struct vp_format *format)
 {
+    const struct vp_link *link = outcome->client->link;
     if (client.echo) {
         /* Each reply would come back as a request, without end. */
-        vp_link_note(link, "no reply: the client has turned echo on; the port must be raw");
+        vp_outcome_silence(outcome, "the client has turned echo on; the port must be raw");
         return false;
     }
-    if (request->unit == VP_RTU_BROADCAST) {
-        broadcast(link, client, request);
+    if (outcome->request->unit == VP_RTU_BROADCAST) {
+        broadcast(outcome, client);
         return false;
     }
-    struct vp_device *device = vp_route_exact(&link->config, request->unit);
-    if (!device)
-        vp_link_note(link, "unit %u: no reply: no device has this id", request->unit);
-    if (!device || !hears(link, device, request->unit, client))
+    outcome->device = vp_route_exact(&link->config, outcome->request->unit);
+    if (!outcome->device) {
+        vp_outcome_silence(outcome, "no device has this id");
         return false;
-    *format = format_of(link, device); /* a request that changes it is answered in the old one */
-    vp_exchange(link, device, request, vp_rtu_encode, reply);
-    return reply->size > 0;
+    }
+    /* A request that changes the format is answered in the old one. */
+    *format = format_of(link, outcome->device);
+    offer(outcome, client);
+    return outcome->answer.length > 0;
 }

@@ -2,7 +2,6 @@
 
 #include "sim/base/memory.h"
 #include "sim/link/exchange.h"
-#include "sim/link/route.h"
 #include "sim/modbus/mbap.h"
 #include "sim/modbus/rtu.h"
 
@@ -20,7 +19,7 @@ struct vp_connection {
     ev_io io;
     ev_timer delay;
     LIST_ENTRY(vp_connection) siblings;
-    struct vp_link *link;
+    struct vp_client client;
     uint8_t *held; /* replies that wait for the delay or the socket; NULL while reading */
     size_t held_size;
     size_t input_size;
@@ -36,9 +35,11 @@ struct batch {
 
 static void close_connection(struct vp_connection *connection)
 {
-    ev_io_stop(connection->link->loop, &connection->io);
-    ev_timer_stop(connection->link->loop, &connection->delay);
+    ev_io_stop(connection->client.link->loop, &connection->io);
+    ev_timer_stop(connection->client.link->loop, &connection->delay);
     close(connection->io.fd);
+    if (connection->client.number)
+        vp_client_disconnect(&connection->client, NULL);
     LIST_REMOVE(connection, siblings);
     free(connection->held);
     free(connection);
@@ -54,9 +55,9 @@ void vp_connections_close(struct vp_connections *all)
 
 static void wait_for(struct vp_connection *connection, int events)
 {
-    ev_io_stop(connection->link->loop, &connection->io);
+    ev_io_stop(connection->client.link->loop, &connection->io);
     ev_io_modify(&connection->io, events);
-    ev_io_start(connection->link->loop, &connection->io);
+    ev_io_start(connection->client.link->loop, &connection->io);
 }
 
 static bool may_retry(void)
@@ -81,7 +82,7 @@ static void hold(struct vp_connection *connection, const uint8_t *bytes, size_t 
 static bool deliver(struct vp_connection *connection, const struct batch *batch)
 {
     if (batch->delay_s > 0) {
-        struct ev_loop *loop = connection->link->loop;
+        struct ev_loop *loop = connection->client.link->loop;
         hold(connection, batch->bytes, batch->size);
         ev_io_stop(loop, &connection->io);
         ev_now_update(loop); /* the loop's time may be older than the request */
@@ -97,10 +98,10 @@ static bool deliver(struct vp_connection *connection, const struct batch *batch)
     return sent >= 0;
 }
 
-static void answer(struct vp_link *link, const struct vp_frame *request, struct batch *batch)
+static void answer(struct vp_client *client, const struct vp_frame *request, struct batch *batch)
 {
     struct vp_reply reply;
-    vp_exchange(link, vp_route_tcp(&link->config, request->unit), request, vp_mbap_encode, &reply);
+    vp_exchange(client, &(struct vp_call){.frame = *request}, &reply);
     memcpy(batch->bytes + batch->size, reply.bytes, reply.size);
     batch->size += reply.size;
     batch->delay_s = reply.delay_s;
@@ -110,7 +111,7 @@ static void answer(struct vp_link *link, const struct vp_frame *request, struct 
  * nothing is left to send and the stream cannot go on. */
 static bool answer_input(struct vp_connection *connection, struct batch *batch)
 {
-    struct vp_link *link = connection->link;
+    struct vp_link *link = connection->client.link;
     struct vp_mbap mbap;
     enum vp_mbap_status status;
     size_t used = 0;
@@ -118,7 +119,7 @@ static bool answer_input(struct vp_connection *connection, struct batch *batch)
     do {
         status = vp_mbap_decode(connection->input + used, connection->input_size - used, &mbap);
         if (status == VP_MBAP_FRAME)
-            answer(link, &mbap.frame, batch);
+            answer(&connection->client, &mbap.frame, batch);
         else if (status == VP_MBAP_FOREIGN)
             vp_link_note(link, "ignored a frame with protocol id %u; Modbus has 0", mbap.protocol);
         else
@@ -132,8 +133,11 @@ static bool answer_input(struct vp_connection *connection, struct batch *batch)
         return true;
     if (vp_rtu_is_frame(connection->input, connection->input_size))
         vp_link_note(link, "a client seems to send RTU frames; this port speaks Modbus TCP");
-    if (status == VP_MBAP_BAD_LENGTH)
-        vp_link_note(link, "closed a connection: MBAP length %u is outside 2 to 254", mbap.length);
+    if (status == VP_MBAP_BAD_LENGTH) {
+        struct vp_error why;
+        vp_error_set(&why, 0, "MBAP length %u is outside 2 to 254", mbap.length);
+        vp_client_disconnect(&connection->client, why.text);
+    }
     return status != VP_MBAP_BAD_LENGTH;
 }
 
@@ -194,10 +198,11 @@ static void on_delay(struct ev_loop *loop, ev_timer *delay, int events)
     on_socket(loop, &connection->io, events);
 }
 
-void vp_connection_start(struct vp_connections *all, struct vp_link *link, int fd)
+void vp_connection_start(struct vp_connections *all, struct vp_link *link, int fd,
+                         const char *origin)
 {
     struct vp_connection *connection = vp_alloc(1, sizeof *connection);
-    connection->link = link;
+    vp_client_connect(&connection->client, link, origin);
     ev_io_init(&connection->io, on_socket, fd, EV_READ);
     ev_init(&connection->delay, on_delay);
     connection->io.data = connection->delay.data = connection;

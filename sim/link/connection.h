@@ -12,7 +12,8 @@
 LIST_HEAD(vp_connections, vp_connection);
 
 /* Takes over a non-blocking socket and serves it until it closes. */
-void vp_connection_start(struct vp_connections *all, struct vp_link *link, int fd);
+void vp_connection_start(struct vp_connections *all, struct vp_link *link, int fd,
+                         const char *origin);
 
 void vp_connections_close(struct vp_connections *all);
 #endif

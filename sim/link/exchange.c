@@ -1,42 +1,31 @@
 #include "sim/link/exchange.h"
 
-static void ask_device(struct vp_link *link, struct vp_device *device,
-                       const struct vp_frame *request, struct vp_answer *answer)
+#include "sim/link/bus.h"
+#include "sim/link/route.h"
+#include "sim/modbus/mbap.h"
+#include "sim/modbus/rtu.h"
+
+static void ask_directly(struct vp_outcome *outcome)
 {
-    vp_device_answer(device, request->pdu, request->pdu_length, answer);
-    if (!answer->reason[0])
-        return;
-    const char *path = vp_device_path(device);
-    if (answer->length > 1 && answer->pdu[0] & VP_EXCEPTION_FLAG)
-        vp_link_note(link, "unit %u (%s), function %02X: exception %02X: %s", request->unit, path,
-                     request->pdu[0], answer->pdu[1], answer->reason);
+    outcome->device = vp_route_tcp(&outcome->client->link->config, outcome->request->unit);
+    if (outcome->device)
+        vp_outcome_ask(outcome);
     else
-        vp_link_note(link, "unit %u (%s), function %02X: %s%s", request->unit, path,
-                     request->pdu[0], answer->length ? "" : "no reply: ", answer->reason);
+        vp_outcome_refuse(outcome, VP_GATEWAY_TARGET_SILENT, "no device has this id");
 }
 
-static void answer_as_gateway(struct vp_link *link, const struct vp_frame *request,
-                              struct vp_answer *answer)
+void vp_exchange(struct vp_client *client, const struct vp_call *call, struct vp_reply *reply)
 {
-    answer->pdu[0] = request->pdu[0] | VP_EXCEPTION_FLAG;
-    answer->pdu[1] = VP_GATEWAY_TARGET_SILENT;
-    answer->length = 2;
-    vp_link_note(link, "unit %u: exception 0B: no device has this id", request->unit);
-}
-
-void vp_exchange(struct vp_link *link, struct vp_device *device, const struct vp_frame *request,
-                 vp_frame_encoder *encode, struct vp_reply *reply)
-{
-    struct vp_answer answer;
-    answer.reason[0] = '\0';
-    reply->delay_s = device && link->config.pace ? vp_device_line(device)->reply_delay_s : 0;
-    if (device)
-        ask_device(link, device, request, &answer);
-    else
-        answer_as_gateway(link, request, &answer);
-
-    struct vp_frame frame = *request;
-    frame.pdu = answer.pdu;
-    frame.pdu_length = answer.length;
-    reply->size = answer.length ? encode(&frame, reply->bytes) : 0;
+    struct vp_outcome outcome;
+    vp_outcome_start(&outcome, client, &call->frame);
+    const bool replies = call->settings ? vp_bus_ask(&outcome, *call->settings, &reply->format)
+                                        : (ask_directly(&outcome), outcome.answer.length > 0);
+    struct vp_frame frame = call->frame;
+    frame.pdu = outcome.answer.pdu;
+    frame.pdu_length = outcome.answer.length;
+    reply->delay_s = client->link->config.pace ? outcome.reply_delay_s : 0;
+    reply->size = 0;
+    if (replies && !call->abandoned)
+        reply->size = (call->settings ? vp_rtu_encode : vp_mbap_encode)(&frame, reply->bytes);
+    vp_outcome_report(&outcome, reply->size > 0);
 }

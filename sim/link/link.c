@@ -48,15 +48,31 @@ const struct vp_link_config *vp_link_config(const struct vp_link *link)
     return &link->config;
 }
 
+void vp_link_observe(struct vp_link *link, const struct vp_link_observer *observer)
+{
+    *VP_APPEND(link->observers, link->observer_count) = observer;
+}
+
+void vp_link_unobserve(struct vp_link *link, const struct vp_link_observer *observer)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < link->observer_count; i++)
+        if (link->observers[i] != observer)
+            link->observers[kept++] = link->observers[i];
+    link->observer_count = kept;
+}
+
 void vp_link_free(struct vp_link *link)
 {
     if (!link)
         return;
+    link->observer_count = 0; /* they may have gone already */
     if (link->state)
         transport_of(&link->config)->close(link);
     free((void *)link->config.units);
     free((void *)link->config.name);
     free((void *)link->config.host);
     free((void *)link->config.path);
+    free((void *)link->observers);
     free(link);
 }

@@ -19,7 +19,8 @@ struct vp_link_config {
     const char *name;
     const struct vp_link_unit *units; /* ascending by id, each id once */
     size_t unit_count;
-    bool pace; /* serial: line time and reply delay. TCP: reply delay */
+    const int64_t *elapsed_ms; /* the plant's clock */
+    bool pace;                 /* serial: line time and reply delay. TCP: reply delay */
 
     const char *host; /* TCP: a numeric IPv4 or IPv6 address, or "localhost" */
     uint16_t port;    /* TCP: 0 picks a free one */

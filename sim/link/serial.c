@@ -2,7 +2,7 @@
 #include "pty/symlink.h"
 #include "pty/wire.h"
 #include "sim/base/memory.h"
-#include "sim/link/bus.h"
+#include "sim/link/exchange.h"
 #include "sim/modbus/crc.h"
 #include "sim/modbus/rtu.h"
 
@@ -21,6 +21,7 @@ enum {
 struct serial {
     struct vp_wire wire;
     struct vp_symlink symlink;
+    struct vp_client client;
     struct vp_reply reply;
 };
 
@@ -54,10 +55,11 @@ static bool has_swapped_crc(const uint8_t *bytes, size_t count)
 
 static int64_t discard(struct vp_link *link, struct vp_wire *wire, size_t count)
 {
-    if (has_swapped_crc(wire->input.bytes, count))
-        vp_link_note(link, "ignored a frame with a bad CRC: its low byte must come first");
-    else
-        vp_link_note(link, "ignored input with a bad CRC: noise, or a damaged or broken-off frame");
+    struct serial *serial = link->state;
+    vp_client_garbage(&serial->client, wire->input.bytes, count,
+                      has_swapped_crc(wire->input.bytes, count)
+                          ? "a frame with a bad CRC: its low byte must come first"
+                          : "input with a bad CRC: noise, or a damaged or broken-off frame");
     vp_wire_consume(wire, count);
     return GO_ON;
 }
@@ -73,16 +75,30 @@ static int64_t take_request(struct vp_link *link, size_t size, int64_t now_ns)
     if (!orphaned && now_ns < arrival_ns)
         return arrival_ns;
 
-    const struct vp_frame request = vp_rtu_decode(wire->input.bytes, size);
+    const struct vp_call call = {vp_rtu_decode(wire->input.bytes, size), &wire->input.client,
+                                 .abandoned = orphaned};
     struct vp_reply *reply = &serial->reply;
-    struct vp_format format;
-    const bool replies = vp_bus_request(link, wire->input.client, &request, reply, &format);
+    vp_exchange(&serial->client, &call, reply);
     vp_wire_consume(wire, size);
-    if (!replies || orphaned)
+    if (!reply->size)
         return GO_ON;
-    vp_wire_send(wire, reply->bytes, reply->size, format, arrival_ns,
+    vp_wire_send(wire, reply->bytes, reply->size, reply->format, arrival_ns,
                  (int64_t)(reply->delay_s * 1e9));
     return 0;
+}
+
+/* A client that has gone counts as connected until its input is dealt with. */
+static void follow_client(struct vp_link *link, struct serial *serial)
+{
+    struct vp_wire_input *input = &serial->wire.input;
+    if (!serial->client.number && (input->hangup || input->size))
+        vp_client_connect(&serial->client, link, "");
+    if (input->hangup && !input->orphaned) {
+        input->hangup = false;
+        vp_client_disconnect(&serial->client, NULL);
+    }
+    if (!serial->client.number && serial->wire.pty.watch.clients)
+        vp_client_connect(&serial->client, link, "");
 }
 
 /* Deals with the start of the input. Returns GO_ON, or what a vp_wire_server does. */
@@ -113,9 +129,10 @@ static int64_t serve(void *context, int64_t now_ns)
     struct vp_link *link = context;
     struct serial *serial = link->state;
     int64_t wake_ns;
-    do
+    do {
+        follow_client(link, serial);
         wake_ns = serve_next(link, &serial->wire, now_ns);
-    while (wake_ns == GO_ON);
+    } while (wake_ns == GO_ON);
     return wake_ns;
 }
 
@@ -143,6 +160,7 @@ static int open_serial(struct vp_link *link, struct vp_error *err)
         .context = link,
     };
     struct serial *serial = vp_alloc(1, sizeof *serial);
+    serial->client.link = link;
     int rc = vp_wire_open(&serial->wire, link->loop, &line, err);
     if (rc == 0 && (rc = publish(config, serial, err)) < 0)
         vp_wire_close(&serial->wire);

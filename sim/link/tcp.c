@@ -5,6 +5,7 @@
 #include <arpa/inet.h>
 #include <errno.h>
 #include <ev.h>
+#include <netdb.h>
 #include <netinet/tcp.h>
 #include <stdlib.h>
 #include <string.h>
@@ -76,7 +77,9 @@ static void on_client(struct ev_loop *loop, ev_io *io, int events)
     struct vp_link *link = io->data;
     struct listener *listener = link->state;
     for (int i = 0; i < ACCEPTS_PER_TURN; i++) {
-        const int fd = accept4(io->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+        union address peer = {0};
+        socklen_t size = sizeof peer;
+        const int fd = accept4(io->fd, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
         if (fd < 0) {
             /* A shortage is reported even when nobody waits, which only the first round rules out.
              */
@@ -84,7 +87,9 @@ static void on_client(struct ev_loop *loop, ev_io *io, int events)
                 pause_accepting(link, errno);
             return;
         }
-        vp_connection_start(&listener->connections, link, fd);
+        char host[INET6_ADDRSTRLEN] = "";
+        getnameinfo(&peer.any, size, host, sizeof host, NULL, 0, NI_NUMERICHOST);
+        vp_connection_start(&listener->connections, link, fd, host);
     }
 }
 

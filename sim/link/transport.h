@@ -2,13 +2,18 @@
  */
 #ifndef VP_TRANSPORT_H
 #define VP_TRANSPORT_H
-#include "sim/link/link.h"
 #include "sim/link/notes.h"
+#include "sim/link/traffic.h"
+
+#include <ev.h>
 
 struct vp_link {
     struct vp_link_config config; /* owns its strings and units */
     struct vp_notes notes;
     struct ev_loop *loop;
+    const struct vp_link_observer **observers;
+    size_t observer_count;
+    uint32_t clients_seen;
     void *state; /* the transport's own; NULL unless the link is open */
 };
 

@@ -121,6 +121,18 @@ enum vp_exception vp_request_parse(struct vp_request *request, const uint8_t *pd
     return VP_ILLEGAL_ADDRESS;
 }
 
+static void unpack(uint8_t function, const uint8_t *data, unsigned count, uint16_t *words)
+{
+    for (unsigned i = 0; i < count; i++)
+        words[i] = moves_bits(function) ? data[i / 8] >> i % 8 & 1 : vp_get_be16(data + 2 * i);
+}
+
+/* How much of a write's request its reply repeats. */
+static size_t echo_length(uint8_t function)
+{
+    return function == VP_MASK_WRITE_REGISTER ? MASK_LENGTH : PLAIN_LENGTH;
+}
+
 void vp_request_words(const struct vp_request *request, uint16_t *words)
 {
     const uint8_t *end = request->pdu + request->length;
@@ -131,9 +143,7 @@ void vp_request_words(const struct vp_request *request, uint16_t *words)
     } else if (request->function == VP_WRITE_COIL) {
         words[0] = vp_get_be16(data) == COIL_ON;
     } else {
-        for (unsigned i = 0; i < request->write.count; i++)
-            words[i] = moves_bits(request->function) ? data[i / 8] >> i % 8 & 1
-                                                     : vp_get_be16(data + 2 * i);
+        unpack(request->function, data, request->write.count, words);
     }
 }
 
@@ -142,8 +152,7 @@ size_t vp_reply(const struct vp_request *request, const uint16_t *words,
 {
     const unsigned count = request->read.count;
     if (!count) {
-        const size_t echo =
-            request->function == VP_MASK_WRITE_REGISTER ? MASK_LENGTH : PLAIN_LENGTH;
+        const size_t echo = echo_length(request->function);
         memcpy(reply, request->pdu, echo);
         return echo;
     }
@@ -167,4 +176,16 @@ size_t vp_reply_exception(uint8_t function, uint8_t code, uint8_t reply[static 2
     reply[0] = function | VP_EXCEPTION_FLAG;
     reply[1] = code;
     return 2;
+}
+
+bool vp_reply_words(const struct vp_request *request, const uint8_t *reply, size_t length,
+                    uint16_t *words)
+{
+    if (!request->read.count)
+        return length == echo_length(request->function) && memcmp(reply, request->pdu, length) == 0;
+    const size_t bytes = data_bytes(request->function, request->read.count);
+    if (length != 2 + bytes || reply[0] != request->function || reply[1] != bytes)
+        return false;
+    unpack(request->function, reply + 2, request->read.count, words);
+    return true;
 }

@@ -25,6 +25,7 @@ static int add_link(lua_State *L)
                                           .name = vp_field_text(L, "name"),
                                           .units = units,
                                           .unit_count = read_units(L, units),
+                                          .elapsed_ms = &vp_script_of(L)->engine->elapsed_ms,
                                           .pace = vp_field_flag(L, "pace"),
                                           .host = vp_field_text(L, "host"),
                                           .port = (uint16_t)vp_field_number(L, "port", 0),

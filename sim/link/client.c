@@ -1,0 +1,52 @@
+#include "sim/link/client.h"
+
+#include "sim/base/times.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <sys/param.h>
+
+void vp_client_report(const struct vp_client *client, struct vp_traffic *traffic)
+{
+    const struct vp_link *link = client->link;
+    traffic->link = link;
+    traffic->connection = client->number;
+    traffic->wall_s = ev_time();
+    traffic->monotonic_s = vp_monotonic_s();
+    traffic->elapsed_ms = *link->config.elapsed_ms;
+    for (size_t i = 0; i < link->observer_count; i++)
+        link->observers[i]->see(link->observers[i]->context, traffic);
+}
+
+static void report_event(const struct vp_client *client, enum vp_traffic_kind kind,
+                         const char *reason, const uint8_t *bytes, size_t count)
+{
+    if (!vp_client_is_observed(client))
+        return;
+    struct vp_traffic traffic = {.kind = kind, .request_length = MIN(count, VP_PDU_MAX)};
+    if (count)
+        memcpy(traffic.request, bytes, traffic.request_length);
+    snprintf(traffic.answer.reason, sizeof traffic.answer.reason, "%s", reason);
+    vp_client_report(client, &traffic);
+}
+
+void vp_client_connect(struct vp_client *client, struct vp_link *link, const char *origin)
+{
+    *client = (struct vp_client){.link = link, .number = ++link->clients_seen};
+    report_event(client, VP_TRAFFIC_CONNECT, origin, NULL, 0);
+}
+
+void vp_client_disconnect(struct vp_client *client, const char *reason)
+{
+    if (reason)
+        vp_link_note(client->link, "closed a connection: %s", reason);
+    report_event(client, VP_TRAFFIC_DISCONNECT, reason ? reason : "", NULL, 0);
+    client->number = 0;
+}
+
+void vp_client_garbage(struct vp_client *client, const uint8_t *bytes, size_t count,
+                       const char *problem)
+{
+    vp_link_note(client->link, "ignored %s", problem);
+    report_event(client, VP_TRAFFIC_GARBAGE, problem, bytes, count);
+}

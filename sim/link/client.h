@@ -1,0 +1,29 @@
+/* client.h: one master on a link, as the link's observers and its log get to know it. */
+#ifndef VP_CLIENT_H
+#define VP_CLIENT_H
+#include "sim/link/transport.h"
+
+/* Where there are no connections, start with {.link = LINK}. */
+struct vp_client {
+    struct vp_link *link;
+    uint32_t number; /* 0 unless it is connected */
+};
+
+/* origin says where it comes from, and may be empty. */
+void vp_client_connect(struct vp_client *client, struct vp_link *link, const char *origin);
+
+/* reason says why the link ends the connection, and is logged. It is NULL if the client did. */
+void vp_client_disconnect(struct vp_client *client, const char *reason);
+
+/* Logs and reports input that is no request. problem reads well after "ignored". */
+void vp_client_garbage(struct vp_client *client, const uint8_t *bytes, size_t count,
+                       const char *problem);
+
+static inline bool vp_client_is_observed(const struct vp_client *client)
+{
+    return client->link->observer_count > 0;
+}
+
+/* Adds the link, the connection and the times to an event, and shows it to the observers. */
+void vp_client_report(const struct vp_client *client, struct vp_traffic *traffic);
+#endif

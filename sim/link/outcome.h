@@ -1,0 +1,32 @@
+/* outcome.h: a request on its way through a link, and what becomes of it. */
+#ifndef VP_OUTCOME_H
+#define VP_OUTCOME_H
+#include "sim/link/client.h"
+#include "sim/modbus/frame.h"
+
+/* The fields mean what those of a vp_traffic do. */
+struct vp_outcome {
+    struct vp_client *client;
+    const struct vp_frame *request;
+    struct vp_device *device;
+    bool heard;
+    double reply_delay_s; /* the device's, as it was before the request */
+    struct vp_answer answer;
+    char faults[sizeof((struct vp_traffic){0}).faults];
+};
+
+void vp_outcome_start(struct vp_outcome *outcome, struct vp_client *client,
+                      const struct vp_frame *request);
+
+/* Has outcome->device carry out the request, and logs why if it does not. */
+void vp_outcome_ask(struct vp_outcome *outcome);
+
+/* Leaves the request without an answer, and logs why. */
+void vp_outcome_silence(struct vp_outcome *outcome, const char *format, ...) VP_PRINTF(2);
+
+/* Answers with an exception in the device's place, and logs why. */
+void vp_outcome_refuse(struct vp_outcome *outcome, uint8_t code, const char *reason);
+
+/* Shows the outcome to the link's observers. */
+void vp_outcome_report(const struct vp_outcome *outcome, bool replied);
+#endif
