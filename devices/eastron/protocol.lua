@@ -1,23 +1,18 @@
 -- What all Eastron meters do on the wire: diagnostics, the read of one register, and line settings that
 -- wait for a restart. A model's map has the settings `unit_address`, `baud` and `framing`, and the state below.
 local framing = require "lib.framing"
+local functions = require "lib.functions"
 
 local protocol = {}
 
-local ILLEGAL_FUNCTION, ILLEGAL_VALUE, STORE_FAILED = 1, 3, 5
+local STORE_FAILED = 5
 
 protocol.faults = {
   { name = "power_loss", help = "The meter is silent, and restarts when this ends" },
   { name = "storage_failure", help = "A write of a setting gets exception 05" },
 }
 
-protocol.functions = {
-  [0x08] = function(_, data)
-    if #data >= 2 and data:sub(1, 2) ~= "\0\0" then return ILLEGAL_FUNCTION, "only sub-function 0 exists" end
-    if #data ~= 4 then return ILLEGAL_VALUE, "the echo takes exactly two data bytes" end
-    return { pdu = "\x08" .. data }
-  end,
-}
+protocol.functions = { [0x08] = functions.diagnostics { data_bytes = 2 } }
 
 ---@param quirks table
 ---@param inputs integer[] the first and the last address of the measurements
