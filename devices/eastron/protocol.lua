@@ -5,7 +5,7 @@ local functions = require "lib.functions"
 
 local protocol = {}
 
-local STORE_FAILED = 5
+local ILLEGAL_VALUE, STORE_FAILED = 3, 5
 
 protocol.faults = {
   { name = "power_loss", help = "The meter is silent, and restarts when this ends" },
