@@ -49,7 +49,7 @@ end
 ---The inversion adds to whichever way the scenario has fitted the PV meter.
 local function negate_pv_meter(device)
   local negated = device.settings.pv_meter_negate == 1
-  if device.options.meter2 and negated ~= (device.memory.pv_meter_negated or false) then
+  if device:has_part("meter2") and negated ~= (device.memory.pv_meter_negated or false) then
     device.meter2.reversed = not device.meter2.reversed
   end
   device.memory.pv_meter_negated = negated

@@ -60,7 +60,7 @@ function status.show(device, effects, intent, upgrade_mode)
   settings.work_mode = upgrade_mode or work_mode(device, pv_present)
   settings.converting = (device.on_grid or device.islanded) and 1 or 0
   settings.power_limit_state = limited(device, intent) and "enabled" or "disabled"
-  local pv_meter_used = device.options.meter2 and settings.system_mode ~= "dc"
+  local pv_meter_used = device:has_part("meter2") and settings.system_mode ~= "dc"
   settings.pv_meter_read = pv_meter_used and not device:has_fault("pv_meter_lost") and 1 or 0
   show_battery(device, effects)
 end

@@ -31,7 +31,7 @@ local ON_ONE = {
   clear_overload = function(device) device.alarm.overloaded = false end,
   clear_meter1_energy = function(device) clear(device.grid_meter, "imported", "exported") end,
   clear_meter2_energy = function(device)
-    if device.options.meter2 then clear(device.meter2.reading, "imported", "exported") end
+    if device:has_part("meter2") then clear(device.meter2.reading, "imported", "exported") end
   end,
   clear_inverter_energy = function(device)
     clear(device.ac, "delivered", "absorbed")

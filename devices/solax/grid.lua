@@ -76,7 +76,7 @@ local function configure_wiring(device, settings)
   local memory = device.memory
   device.grid_meter.inverted = settings.meter1_direction == "negative"
   local turned = settings.meter2_direction == "negative" or nil
-  if device.options.meter2 and turned ~= memory.meter2_turned then
+  if device:has_part("meter2") and turned ~= memory.meter2_turned then
     device.meter2.reversed, memory.meter2_turned = not device.meter2.reversed, turned
   end
   if settings.fast_off_grid == "enabled" then

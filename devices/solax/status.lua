@@ -37,7 +37,7 @@ function status.show(device, effects, exceptional, controlled)
   local reads = limits.meter_reads(device, effects)
   settings.meter_reads = flag(reads)
   settings.meter1_link = flag(reads and settings.grid_sensor == "meter" and not device.quirks.sparse_readings)
-  settings.meter2_link = flag(device.options.meter2 and settings.meter2_id == METER2_ID)
+  settings.meter2_link = flag(device:has_part("meter2") and settings.meter2_id == METER2_ID)
 end
 
 return status

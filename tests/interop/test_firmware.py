@@ -108,3 +108,17 @@ def test_an_error_in_firmware_ends_the_run_with_its_line(plant):
     assert refusal(plant.unit(1).write, 10, 4) == 4
     assert plant.process.wait(60) == plant.stop() == 1
     assert "scenario.lua:22: a bug" in plant.log()
+
+
+def test_lua_can_ask_which_parts_are_fitted(start):
+    plant = start("""
+        local site = plant.site{ name = "site" }
+        local bare = site:device("solax.x3_hybrid_g4", { name = "bare", battery = false })
+        local full = site:device("solax.x3_hybrid_g4", { name = "full", meter2 = { at = bare } })
+        local shared = site:device("pylontech.hv", { name = "shared", battery = full.battery })
+        local alone = site:device("pylontech.hv", { name = "alone" })
+        print(full:has_part "meter2", full:has_part "battery", full:has_part "circuit1", full:has_part "dry_contact",
+          alone:has_part "charger", shared:has_part "battery", site:has_part "grid")
+        print(bare:has_part "meter2", bare:has_part "battery", full:has_part "circuit8", shared:has_part "charger")
+        io.stdout:flush()""")
+    assert [line.split() for line in plant.output().splitlines()[:2]] == [["true"] * 7, ["false"] * 4]

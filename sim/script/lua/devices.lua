@@ -13,7 +13,7 @@ local devices = {}
 ---@field name string
 ---@field profile string
 ---@field settings table<string, number|string>
-local Device = { has_fault = firmware.has_fault, faults = firmware.faults }
+local Device = { has_fault = firmware.has_fault, faults = firmware.faults, has_part = nodes.has_part }
 
 ---Forces one of the vendor's faults, with its consequences.
 ---@param name string

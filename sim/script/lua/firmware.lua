@@ -13,7 +13,7 @@ local firmware = {}
 ---@field quirks table
 ---@field memory table
 ---@field flash table
-local Firmware = {}
+local Firmware = { has_part = nodes.has_part }
 
 local by_handle = {}
 

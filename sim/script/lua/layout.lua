@@ -172,11 +172,15 @@ end
 ---@param variant table its quirks, and what its `variant` returned
 ---@return Layout
 function layout.of(profile, variant)
+  local context = "profile " .. profile.name
   local function resolved(key)
     local given = profile[key] or {}
-    return type(given) == "function" and given(variant) or given
+    if type(given) ~= "function" then return given end
+    -- Its error names at most the profile's line, but the scenario's choice of options may be the cause.
+    local ok, result = pcall(given, variant)
+    if not ok then check.fail("%s: %s: %s", context, key, result) end
+    return check.table(result, ("%s: what %s returns"):format(context, key))
   end
-  local context = "profile " .. profile.name
   local spaces = spaces_of(resolved "spaces", context)
   local settings, setting_named = settings_of(spaces, resolved "state", context)
   for _, setting in ipairs(settings) do setting.kept = setting.eeprom end

@@ -129,4 +129,15 @@ function nodes.owner(node, method)
   return nodes.locate(node) or check.fail("call it with a colon, as in x:%s(...)", method)
 end
 
+---The method of sites and devices that tells whether a part is fitted. One that is not still reads 0.
+---@param node table
+---@param path string such as "meter2"
+---@return boolean
+function nodes.has_part(node, path)
+  local owner = nodes.owner(node, "has_part")
+  local facts = nodes.inspect(owner, check.text(path, owner.path .. ": has_part: the part's name"))
+  if not facts.part then check.fail("%s: is a quantity, not a part", whole_path(owner, path)) end
+  return facts.fitted and (facts.part ~= "battery" or nodes.get(owner, path .. ".present"))
+end
+
 return nodes

@@ -9,7 +9,7 @@ local sites = {}
 ---Any quantity of the site is a field too, and so is each of its devices.
 ---@class Site
 ---@field name string
-local Site = { device = devices.add }
+local Site = { device = devices.add, has_part = nodes.has_part }
 
 local by_name = {}
 
