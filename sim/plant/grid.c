@@ -63,10 +63,18 @@ void vp_grid_energise(struct vp_grid *grid)
     grid->bus.frequency_hz = grid->source_hz;
 }
 
+/* Flows that cancel leave a residue, whose sign would decide a meter's power factor and angle. */
+static double without_residue(double power)
+{
+    return fabs(power) < 1e-3 ? 0 : power;
+}
+
 void vp_grid_solve(struct vp_grid *grid)
 {
-    const struct vp_port *port = &grid->port;
+    struct vp_port *port = &grid->port;
     for (int i = 0; i < port->phases.end; i++) {
+        port->power_w[i] = without_residue(port->power_w[i]);
+        port->reactive_var[i] = without_residue(port->reactive_var[i]);
         const double source_v = live_source_v(grid, i);
         if (source_v <= 0) {
             grid->drop_v[i] = grid->bus.thd_pct[i] = 0;
