@@ -1,4 +1,5 @@
--- The battery as the inverter treats it: its faults, a BMS that asks for charge, and lead-acid voltages.
+-- The battery as the inverter treats it: its faults, a BMS that asks for charge, its heater and lead-acid voltages.
+local plans = require "solax.plans"
 local switch = require "lib.switch"
 local timer = require "lib.timer"
 
@@ -6,6 +7,7 @@ local battery = {}
 
 local RESTART_S = 10
 local RESCUE_FROM_PCT, RESCUE_TO_PCT, RESCUE_W = 1, 5, 500
+local HEAT_FROM_C, HEAT_TO_C = 10, 15
 
 ---@param device Firmware
 ---@param write table
@@ -58,12 +60,23 @@ function battery.narrow(device, intent, effects)
   if not lithium then keep_voltages(device, intent) end
   if rescued then
     intent.battery_min_w = math.max(intent.battery_min_w or 0, RESCUE_W)
-    intent.battery_max_w, intent.input_limit_w = nil, nil
+    intent.battery_max_w = intent.battery_max_w and math.max(intent.battery_max_w, RESCUE_W)
+    intent.input_limit_w = nil
   end
   intent.battery_relay = not effects.battery and not restarting
   if effects.no_charge then intent.charge_limit_a = 0 end
   -- A starved island restarts by itself, for which it needs the battery.
   if effects.starved and not device.alarm.starved then intent.discharge_limit_a = 0 end
+end
+
+---Warms a cold battery in the heating periods.
+---@param device Firmware
+function battery.heat(device)
+  local allowed = device.settings.battery_heating == "enabled" and device.battery.present
+    and (plans.in_window(device, "heating1") or plans.in_window(device, "heating2"))
+  local heats = allowed and latched(device, "heater", "battery.temp_c", HEAT_FROM_C, HEAT_TO_C)
+  device.battery_heater.switched_on = heats
+  device.battery.heating_w = heats and device:watch "battery_heater.power_w" or 0
 end
 
 return battery

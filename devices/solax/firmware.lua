@@ -2,6 +2,7 @@
 local access = require "solax.access"
 local battery = require "solax.battery"
 local commands = require "solax.commands"
+local drm = require "solax.drm"
 local dry_contact = require "solax.dry_contact"
 local factory = require "solax.factory"
 local grid = require "solax.grid"
@@ -72,12 +73,14 @@ local function update(model, device)
   if not controlled then modes.run(device, intent) end
   battery.narrow(device, intent, effects)
   limits.narrow(device, intent, effects)
+  drm.narrow(device, intent)
   local resting = sleep.run(device, intent, controlled, halted or effects.leave_grid)
   intent.running = not halted
   device:intend(intent)
 
   grid.follow(model, device, effects, halted)
   dry_contact.run(device)
+  battery.heat(device)
   access.run(device, controlled)
   status.show(device, effects, halted or resting, controlled)
 end

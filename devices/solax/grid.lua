@@ -6,7 +6,6 @@ local grid = {}
 local TRIPS = { undervoltage = "vac_min", overvoltage = "vac_max", underfrequency = "fac_min",
   overfrequency = "fac_max" }
 local AS_4777 = { as4777_2020_a = true, as4777_2020_b = true, as4777_2020_c = true, new_zealand = true }
-local LEAST_DROOP_PCT = 0.01
 local FAST_TRANSFER_S = 0.01
 
 local function four(settings, name)
@@ -29,18 +28,15 @@ local function configure_trips(device, settings)
   })
 end
 
----AS 4777 gives a droop by the frequency at which it ends.
-local function droop_pct(device, span_hz, by_rate_pct)
-  if not AS_4777[device.settings.safety_code] then return by_rate_pct end
-  return math.max(LEAST_DROOP_PCT, 100 * span_hz / device.site.grid.nominal_hz)
-end
-
+---AS 4777 gives a droop by the frequencies at which the power passes 0 and reaches the rating.
 local function configure_droops(device, settings)
-  local holds = settings.ofpl_curve == "asymmetric"
+  local holds, by_ends = settings.ofpl_curve == "asymmetric", AS_4777[settings.safety_code]
   grid_support.set(device.grid_code.over_droop, {
     enabled = true,
     start_hz = settings.ofpl_start_point,
-    droop_pct = droop_pct(device, settings.ofpl_stop_discharge - settings.ofpl_start_point, settings.ofpl_droop),
+    droop_pct = settings.ofpl_droop,
+    zero_hz = settings.ofpl_stop_discharge,
+    full_hz = by_ends and settings.ofpl_min_power or 0,
     delay_s = settings.ofpl_delay,
     holds = holds,
     stop_hz = math.min(settings.ofpl_remove_point, settings.ofpl_start_point),
@@ -49,7 +45,9 @@ local function configure_droops(device, settings)
   grid_support.set(device.grid_code.under_droop, {
     enabled = true,
     start_hz = settings.ufpl_start_point,
-    droop_pct = droop_pct(device, settings.ufpl_start_point - settings.ufpl_max_power, settings.ufpl_droop),
+    droop_pct = settings.ufpl_droop,
+    zero_hz = settings.ufpl_stop_charge,
+    full_hz = by_ends and settings.ufpl_max_power or 0,
     delay_s = settings.ufpl_delay,
     holds = holds,
     stop_hz = math.max(settings.ufpl_remove_point, settings.ufpl_start_point),
@@ -65,6 +63,7 @@ local function configure_curves(device, settings)
 
   local code, mode = device.grid_code, settings.power_factor_mode
   code.volt_watt_enabled, code.volt_watt_lag_s = settings.pu_function == "enabled", settings.pu_3tau / 3
+  code.volt_var_delay_s = settings.qu_delay
   code.reactive_lag_s = (mode == "curve" or mode == "qu") and settings[mode .. "_3tau"] / 3 or 1
   local locks = mode == "curve" or mode == "qu" and settings.qu_lock == "enabled"
   code.lock_in_pct = locks and settings[mode .. "_lock_in"] or 0

@@ -5,6 +5,7 @@ local hardware = {}
 
 local MODULES = { { wh = 5800, volts = 115.2 }, { wh = 3072, volts = 102.4 } } -- the T58 and the T30
 local CELL_V = { lfp = 3.2, nmc = 3.7, lead_acid = 2.05 }
+local HEATER_W_PER_WH = 0.05
 local FULL, EMPTY = 1.12, 0.88 -- of a module's nominal voltage
 
 local function positive(value)
@@ -62,11 +63,13 @@ end
 function hardware.defaults(model, options)
   check(model, options)
   local rated_w = positive(options.rated_w) or model.default_rated_w
+  local battery = battery_defaults(model, part(options, "battery"))
   return {
     phases = model.phases,
     rated_w = rated_w,
     pv = pv_defaults(model, options, rated_w),
-    battery = battery_defaults(model, part(options, "battery")),
+    battery = battery,
+    battery_heater = { power_w = HEATER_W_PER_WH * battery.capacity_wh },
   }
 end
 

@@ -1,4 +1,5 @@
 -- Makes the profile of a SolaX Hybrid G4 from what sets its model apart.
+local drm = require "solax.drm"
 local faults = require "solax.faults"
 local firmware = require "solax.firmware"
 local hardware = require "solax.hardware"
@@ -25,7 +26,7 @@ return function(model)
     kind = "inverter",
     ratings_w = model.ratings_w,
     line = { unit = 1, baud = 19200 },
-    circuits = { { name = "dry_contact", on = "site" } },
+    circuits = { { name = "dry_contact", on = "site" }, { name = "battery_heater", on = "site" } },
     options = {
       serial = { type = "string", help = "14 characters, by which clients tell the model. Default: one that fits" },
       style = { default = "hybrid", values = { "hybrid", "fit" }, help = "A Fit is AC-coupled and has no PV inputs" },
@@ -36,7 +37,7 @@ return function(model)
     defaults = function(options) return hardware.defaults(model, options) end,
     variant = function(options) return { rated_w = options.rated_w or model.default_rated_w } end,
     spaces = function(variant) return registers(model, variant) end,
-    faults = faults.list(model),
+    faults = drm.add_to(faults.list(model)),
     state = { meter_reads = 0, battery_awake = 0 },
     keeps = protection.recorded,
     firmware = firmware(model),

@@ -1,4 +1,5 @@
 -- Switching the unit off, and restarting it.
+local drm = require "solax.drm"
 local factory = require "solax.factory"
 local remote = require "solax.remote"
 local self_test = require "solax.self_test"
@@ -32,7 +33,7 @@ end
 function power.is_off(model, device)
   local settings = device.settings
   local booting = timer.running(device, "boot")
-  return booting or settings.system == "off" or input_stops_it(model, settings)
+  return booting or settings.system == "off" or input_stops_it(model, settings) or drm.disconnects(device)
     or settings.lease_mode == "enabled" and settings.device_lock == "locked"
 end
 

@@ -1,5 +1,6 @@
 -- The main table of input registers (function 04).
 local faults = require "solax.faults"
+local remote = require "solax.remote"
 
 local RUN_MODES = { waiting = 0, checking = 1, normal = 2, fault = 3, permanent_fault = 4, update = 5, off_grid_waiting = 6, off_grid = 7, self_test = 8, idle = 9, standby = 10,
   remote = 20, tou_self_use = 21, tou_charge = 22, tou_discharge = 23, tou_battery_off = 24, tou_peak_shaving = 25 }
@@ -101,8 +102,8 @@ local function common(model, variant)
     { addr = 0x108, name = "absorbed_reactive_power", type = "s32", scale = -1, value = "ac.reactive_var" },
     { addr = 0x10A, name = "power_upper", type = "s32", value = "max_input_w" },
     { addr = 0x10C, name = "power_lower", type = "s32", scale = -1, value = "max_output_w" },
-    { addr = 0x10E, name = "reactive_power_upper", type = "s32", value = "max_reactive_var" },
-    { addr = 0x110, name = "reactive_power_lower", type = "s32", scale = -1, value = "max_reactive_var" },
+    { addr = 0x10E, name = "reactive_power_upper", type = "s32", unit = "var", const = remote.most_var(variant.rated_w) },
+    { addr = 0x110, name = "reactive_power_lower", type = "s32", unit = "var", const = -remote.most_var(variant.rated_w) },
     { addr = 0x112, name = "remote_energy", type = "s32", unit = "Wh" },
     { addr = 0x114, name = "remote_charge_power", type = "s32", unit = "W" },
     { addr = 0x116, name = "chargeable_energy", type = "u32", value = "battery.room_wh" },

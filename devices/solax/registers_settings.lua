@@ -80,12 +80,12 @@ return function(model, variant)
     { write = 0x5B, read = 0xDC, name = "ofpl_droop", unit = "%", range = { 2, 12 }, default = 5 },
     { write = 0x5C, read = 0xDD, name = "ofpl_delay", scale = 0.001, unit = "s", range = { 0, by(2, 1) } },
     { write = 0x5D, read = 0xDE, name = "ofpl_stop_discharge", scale = 0.01, unit = "Hz", range = { 50.5, by(52, 62) }, default = 50.75, help = "Under AS 4777" },
-    { write = 0x5E, read = 0xDF, name = "ofpl_min_power", scale = 0.01, unit = "Hz", range = { 51, by(53, 63) }, default = 52, stored = true },
+    { write = 0x5E, read = 0xDF, name = "ofpl_min_power", scale = 0.01, unit = "Hz", range = { 51, by(53, 63) }, default = 52, help = "Under AS 4777" },
     { write = 0x92, read = 0xE2, name = "ufpl_start_point", scale = 0.01, unit = "Hz", range = { 46, by(49.9, 60) }, default = 49.8 },
     { write = 0x93, read = 0xE3, name = "ufpl_droop", unit = "%", range = { 2, 12 }, default = 2 },
     { write = 0x94, read = 0xE4, name = "ufpl_delay", scale = 0.001, unit = "s", range = { 0, 1 } },
     { write = 0x95, read = 0xE8, name = "ufpl_remove_point", scale = 0.01, unit = "Hz", range = { 46, by(50.45, 50) }, default = 49.85 },
-    { write = 0x96, read = 0x100, name = "ufpl_stop_charge", scale = 0.01, unit = "Hz", range = { 48, by(49.5, 59.5) }, default = 49, stored = true },
+    { write = 0x96, read = 0x100, name = "ufpl_stop_charge", scale = 0.01, unit = "Hz", range = { 48, by(49.5, 59.5) }, default = 49, help = "Under AS 4777" },
     { write = 0x97, read = 0x101, name = "ufpl_max_power", scale = 0.01, unit = "Hz", range = { 47, by(49, 59) }, default = 48, help = "Under AS 4777" },
 
     -- Active power by voltage
@@ -124,7 +124,7 @@ return function(model, variant)
     { write = 0x84, read = 0x38, name = "qu_voltage4", scale = 0.1, unit = "V", range = by({ 207, 265 }, high_v), default = 246.1 },
     { write = 0x85, read = 0x39, name = "qu_k", type = "s16", unit = "%", range = { -100, 100 }, stored = true },
     { write = 0x86, read = 0x3A, name = "qu_3tau", unit = "s", range = { 6, 180 }, default = 10 },
-    { write = 0x87, read = 0x3B, name = "qu_delay", unit = "s", range = { 0, by(30, 200) }, stored = true },
+    { write = 0x87, read = 0x3B, name = "qu_delay", unit = "s", range = { 0, by(30, 200) } },
     { write = 0x88, read = 0x3C, name = "qu_lock", enum = SWITCH },
     { write = 0x89, read = 0x3D, name = "qu_lock_in", unit = "%", range = { 0, 20 }, default = 20, help = "Of the rated power" },
     { write = 0x8A, read = 0x3E, name = "qu_lock_out", unit = "%", range = { 0, 20 }, default = 5, help = "Of the rated power" },
@@ -199,11 +199,11 @@ return function(model, variant)
     { write = 0xA6, read = 0x111, name = "on_grid_cut_off", enum = SWITCH },
     { write = 0xA8, read = 0x113, name = "on_grid_cut_off_voltage", scale = 0.1, unit = "V", range = { lead_acid_v[1], 800 }, default = 200, help = "Not below cut_off_voltage" },
     { write = 0x9A, read = 0xA2, name = "extend_bms", enum = SWITCH, stored = true },
-    { write = 0xCF, read = 0xA3, name = "battery_heating", enum = SWITCH, stored = true },
-    { write = 0xD0, read = 0xA4, name = "heating1_start", time = "00:00", stored = true },
-    { write = 0xD1, read = 0xA5, name = "heating1_end", time = "00:00", stored = true },
-    { write = 0xD2, read = 0xA6, name = "heating2_start", time = "00:00", stored = true },
-    { write = 0xD3, read = 0xA7, name = "heating2_end", time = "00:00", stored = true },
+    { write = 0xCF, read = 0xA3, name = "battery_heating", enum = SWITCH },
+    { write = 0xD0, read = 0xA4, name = "heating1_start", time = "00:00" },
+    { write = 0xD1, read = 0xA5, name = "heating1_end", time = "00:00" },
+    { write = 0xD2, read = 0xA6, name = "heating2_start", time = "00:00" },
+    { write = 0xD3, read = 0xA7, name = "heating2_end", time = "00:00" },
 
     -- Off-grid
     { write = 0x43, read = 0xB7, name = "off_grid_mute", enum = SWITCH, stored = true },
@@ -280,7 +280,7 @@ return function(model, variant)
     { write = 0x111, name = "load_priority", enum = numbered "ev_charger adapt_box", stored = true },
     { write = 0x112, name = "load_max_power", unit = "W", range = { 0, 30000 }, stored = true },
     { write = 0x9D, name = "external_signal", stored = true },
-    { write = 0xA9, read = 0x102, name = "drm_function", enum = SWITCH, stored = true },
+    { write = 0xA9, read = 0x102, name = "drm_function", enum = SWITCH, help = "Obeys the demand response inputs" },
 
     -- Display and trackers
     { write = 0x39, read = 0xE0, name = "user_password", range = { 0, 9999 }, stored = true },

@@ -5,9 +5,17 @@ local timer = require "lib.timer"
 local remote = {}
 
 local LEAST_TIMEOUT_S, PUSH_MODE_S = 4, 600
+local MOST_VAR = 5000
 local NEXT_IS_SELF_CONSUME = 0xA1
 local DIRECT = { pv_and_battery = true, pv_and_battery_to_soc = true, full_charge = true, full_discharge = true }
 local ENDS_IN_MODE_6 = { soc = true, pv_and_battery = true, pv_and_battery_to_soc = true }
+
+---The reactive power that remote control reaches, in either direction.
+---@param rated_w number
+---@return number
+function remote.most_var(rated_w)
+  return math.min(MOST_VAR, rated_w * 6 // 10)
+end
 
 ---The block that a write goes to: "remote" for that at 007C, "direct" for that at 00A0.
 local function block_of(write)
@@ -93,7 +101,9 @@ local MODES = {}
 
 function MODES.power(device, intent, settings, run)
   plans.hold(intent, "ac", -settings.remote_power)
-  intent.reactive, intent.reactive_var = "fixed_var", -settings.remote_reactive_power
+  local most_var = remote.most_var(device.rated_w)
+  intent.reactive = "fixed_var"
+  intent.reactive_var = -math.max(-most_var, math.min(most_var, settings.remote_reactive_power))
   return has_lasted(device, run.since_s, settings.remote_duration)
 end
 

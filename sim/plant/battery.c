@@ -162,7 +162,8 @@ static void move_charge(struct vp_battery *battery, const struct vp_step *step)
 static void heat(struct vp_battery *battery, const struct vp_step *step)
 {
     const double current_a = battery->current_a;
-    const double heat_w = battery->cells * current_a * current_a * cell_ohm(battery, current_a);
+    const double heat_w =
+        battery->cells * current_a * current_a * cell_ohm(battery, current_a) + battery->heating_w;
     const double steady_c =
         step->room_temp_c + heat_w / (COOLING_W_PER_K_WH * battery->capacity_wh);
     const double tau_s = battery->chemistry->j_per_k_wh / COOLING_W_PER_K_WH;

@@ -48,7 +48,7 @@ struct vp_battery {
     double max_charge_a, max_discharge_a; /* 0: the chemistry's usual rate */
     struct vp_cell_limits limits;
     double soc_pct, soh_pct, cycles, temp_c;
-    double imbalance_pct, temp_spread_k, insulation_kohm, connected;
+    double imbalance_pct, temp_spread_k, insulation_kohm, connected, heating_w;
     struct vp_bms_intent bms;
     bool has_bms_device;
     struct vp_charger *chargers; /* on its DC bus; not owned */

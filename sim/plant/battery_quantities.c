@@ -137,6 +137,8 @@ static const struct vp_quantity quantities[] = {
     {"imbalance_pct", "Charge between the fullest and the emptiest cell", FIELD(imbalance_pct),
      VP_INPUT(0, 100)},
     {"temp_spread_k", "Between cells, at room temperature", FIELD(temp_spread_k), VP_INPUT(0, 60)},
+    {"heating_w", "Heat from a heater, whose supply is a load elsewhere", FIELD(heating_w),
+     VP_CONTROL(0, 1e9)},
     {"insulation_kohm", "To earth", FIELD(insulation_kohm), VP_INPUT(0, 1e6)},
     {"connected", "Its breaker is closed", FIELD(connected), VP_SWITCH(INPUT)},
     {"present", "False: the device has no battery", FIELD(present), VP_SWITCH(OPTION),

@@ -29,6 +29,7 @@ struct vp_curve {
 /* Changes the active power with the frequency's distance from start_hz. */
 struct vp_droop {
     double enabled, start_hz, stop_hz, droop_pct, delay_s, holds, release_s, of_rating;
+    double zero_hz, full_hz; /* if full_hz is not 0, these two replace droop_pct */
     bool active;
     double elapsed_s, frozen_w, shift_w;
 };
@@ -55,6 +56,7 @@ struct vp_grid_code {
     double volt_watt_enabled, volt_watt_lag_s, volt_watt_pct[2]; /* of charge, then of output */
     struct vp_curve volt_watt, volt_var, watt_factor;
     double reactive_lag_s, lock_in, lock_out;
+    double volt_var_delay_s, volt_var_elapsed_s;
     bool locked_in;
     double ramp_pct, reactive_var;
 };

@@ -4,7 +4,7 @@
 
 void vp_support_stop(struct vp_grid_code *code)
 {
-    code->ramp_pct = code->reactive_var = 0;
+    code->ramp_pct = code->reactive_var = code->volt_var_elapsed_s = 0;
     code->over_droop.active = code->under_droop.active = code->locked_in = false;
     code->volt_watt_pct[0] = code->volt_watt_pct[1] = 100;
 }
@@ -29,6 +29,24 @@ static void engage(struct vp_droop *droop, double hz, double sign, double power_
     droop->frozen_w = power_w;
 }
 
+static double sloped_shift_w(const struct vp_droop *droop, double deviation, double rated_w)
+{
+    const double base_w = droop->of_rating ? rated_w : fabs(droop->frozen_w);
+    return base_w * vp_max(0, deviation) * 100 / droop->droop_pct;
+}
+
+/* First the flow that does harm falls to 0, then the opposite one rises to the rating. */
+static double two_stage_shift_w(const struct vp_droop *droop, double hz, double sign,
+                                double rated_w)
+{
+    const double least_stage_hz = 0.001;
+    const double start = sign * droop->start_hz, harmful_w = sign * droop->frozen_w;
+    const double zero = vp_max(sign * droop->zero_hz, start + least_stage_hz);
+    const double full = vp_max(sign * droop->full_hz, zero + least_stage_hz);
+    return vp_max(0, harmful_w) * vp_fraction(sign * hz, start, zero) +
+           (rated_w + vp_min(0, harmful_w)) * vp_fraction(sign * hz, zero, full);
+}
+
 /* The power not to exceed (sign 1, over-frequency) or not to fall below (sign -1). */
 static double droop_bound_w(struct vp_droop *droop, const struct vp_grid_code *code, double hz,
                             double sign, const struct vp_converter *converter, double dt_s)
@@ -39,9 +57,9 @@ static double droop_bound_w(struct vp_droop *droop, const struct vp_grid_code *c
         droop->active = false;
     if (!droop->active)
         return sign * INFINITY;
-    const double base_w = droop->of_rating ? converter->rated_w : fabs(droop->frozen_w);
-    const double deviation = vp_max(0, sign * (hz - droop->start_hz)) / code->nominal_hz;
-    const double shift_w = base_w * deviation * 100 / droop->droop_pct;
+    const double deviation = sign * (hz - droop->start_hz) / code->nominal_hz;
+    const double shift_w = droop->full_hz ? two_stage_shift_w(droop, hz, sign, converter->rated_w)
+                                          : sloped_shift_w(droop, deviation, converter->rated_w);
     droop->shift_w = droop->holds ? vp_max(droop->shift_w, shift_w) : shift_w;
     return droop->frozen_w - sign * droop->shift_w;
 }
@@ -133,12 +151,21 @@ static double wanted_var(struct vp_grid_code *code, const struct vp_intent *inte
     }
 }
 
+static double after_delay(struct vp_grid_code *code, const struct vp_intent *intent, double var,
+                          double dt_s)
+{
+    const bool called_for = intent->reactive == VP_VOLT_VAR && var != 0;
+    code->volt_var_elapsed_s = called_for ? code->volt_var_elapsed_s + dt_s : 0;
+    return called_for && code->volt_var_elapsed_s < code->volt_var_delay_s ? 0 : var;
+}
+
 double vp_support_reactive_var(struct vp_grid_code *code, const struct vp_intent *intent,
                                const struct vp_port *port, const struct vp_converter *converter,
                                double limit_var, const struct vp_step *step)
 {
+    const double wanted = wanted_var(code, intent, port, converter);
     const double target =
-        vp_clamp(wanted_var(code, intent, port, converter), -limit_var, limit_var);
+        vp_clamp(after_delay(code, intent, wanted, step->dt_s), -limit_var, limit_var);
     if (fabs(target - code->reactive_var) < 0.01)
         code->reactive_var = target;
     else

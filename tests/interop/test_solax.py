@@ -144,7 +144,7 @@ def test_the_whole_map(start, profile):
     rig = Rig(start, profile=profile)
     walk = Walk(rig.plant, "home.inverter", rig.unit, profile)
     walk.every_row_reads()
-    walk.every_fault_sets_its_own_bit()
+    walk.every_fault_sets_its_own_bit(bitless=[f"drm{mode}" for mode in range(8)])
     rig.unit.write_many(4, [1])  # a month of 31 days
     walk.every_setting_keeps_its_limits(
         skip=["modbus_address", "on_grid_cut_off_voltage", "upgrade_package"],

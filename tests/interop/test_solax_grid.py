@@ -165,11 +165,39 @@ def test_power_by_frequency(start):
     assert rig.grid_w() == near(-6000)
 
 
-def test_as_4777_gives_the_droop_by_its_end(start):
-    rig = exporting(start)
-    rig.write((0x09, 2), (0x5A, 5025), (0x5D, 5075))
-    rig.set("grid.frequency_hz", 50.45)
-    assert rig.grid_w() == near(-3000)
+@pytest.mark.parametrize("absorbed_w, steps", [
+    (-5000, [(50.45, -3000), (50.75, 0), (51.25, 4000)]),
+    (1000, [(50.45, 1000), (51.25, 4600)]),
+    (3000, [(49.5, 2000), (49, 0), (48.5, -5000)])])
+def test_as_4777_gives_each_droop_by_its_zero_and_its_end(start, absorbed_w, steps):
+    rig = Rig(start, grid=STIFF, load=0)
+    rig.write((0x07, 4700), (0x0E, 4700), (0x08, 5200), (0x0F, 5200), (0x09, 2),
+              (0x5A, 5025), (0x5D, 5075), (0x5E, 5200), (0x92, 4975), (0x96, 4900), (0x97, 4800))
+    rig.command(1, power=absorbed_w, duration=600)
+    assert rig.grid_w() == near(absorbed_w)
+    for hertz, grid_w in steps:
+        rig.set("grid.frequency_hz", hertz)
+        assert rig.grid_w() == near(grid_w)
+
+
+def test_reactive_power_by_voltage_waits_for_its_delay(start):
+    rig = Rig(start, grid=STIFF, load=0)
+    rig.write((0x72, 4), (0x84, 2450), (0x80, -40), (0x87, 30))
+    rig.set("grid.voltage_v", 250)
+    assert rig.grid_var(28) == near(0) and rig.grid_var(40) == near(4000)
+
+
+@pytest.mark.parametrize("mode, absorbed_w, grid_w", [
+    (0, -4000, 0), (1, 4000, 0), (2, 4000, 2500), (3, 4000, 3750), (5, -4000, 0), (6, -4000, -2500),
+    (7, -4000, -3750), (5, 4000, 4000)])
+def test_demand_response_modes_act_if_enabled(start, mode, absorbed_w, grid_w):
+    rig = Rig(start, grid=STIFF, load=0, options="rated_w = 5000")
+    rig.command(1, power=absorbed_w, duration=600)
+    rig.write((0xA9, 1))
+    rig.set(f"inverter.fault.drm{mode}", True)
+    assert rig.grid_w() == near(grid_w) and rig.run_mode() == (NORMAL if mode else WAITING)
+    rig.write((0xA9, 0))
+    assert rig.grid_w(90) == near(absorbed_w)
 
 
 def test_power_by_voltage(start):

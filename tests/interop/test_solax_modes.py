@@ -228,6 +228,26 @@ def test_an_empty_battery_asks_for_charge(start):
     assert rig.grid_w(3600) == near(1000) and (rig.input(0x11F), rig.input(0x1C)) == (0, 5)
 
 
+@pytest.mark.parametrize("manual_mode", [0, 2])
+def test_an_empty_battery_takes_no_more_than_it_asks_for_against_a_command(start, manual_mode):
+    rig = Rig(start, soc=1, pv=5000)
+    rig.write((0x1F, 3), (0x20, manual_mode))
+    rig.advance(15)
+    assert rig.battery_w() == 500
+
+
+def test_a_cold_battery_is_heated_in_its_periods_until_it_charges(start):
+    rig = Rig(start, step="10s", battery="temp_c = -5", more="home.weather.room_temp_c = -5")
+    rig.write((0x1F, 3), (0x20, 0), (0xD0, 0x0C0A), (0xD1, 0x1400), (0xCF, 1))
+    assert rig.grid_w(540) == near(1000) and rig.input(0x43) == 1 << 5
+    assert rig.grid_w(120) == near(1580)
+    assert rig.grid_w(4 * 3600) == near(1000) and 10 <= rig.input(0x18) <= 15 and rig.input(0x43) == 0
+    rig.set("inverter.battery.temp_c", 8)
+    assert rig.grid_w(20) == near(1580)
+    rig.write((0xCF, 0), (0x20, 1))
+    assert rig.grid_w(20) > 8000 and rig.plant.get("home.inverter.battery.heating_w") == 0
+
+
 def test_lead_acid_stops_at_its_cut_off_voltage(start):
     rig = Rig(start, battery='chemistry = "lead_acid"')
     assert rig.grid_w() == near(0) and (rig.holding(0x8D), rig.input(0x17)) == (0, 0)

@@ -104,6 +104,18 @@ def test_remote_control_keeps_the_soc_limits_and_shows_its_reach(start):
     assert [rig.unsigned(0x116), rig.unsigned(0x118)] == near([5916, 5684])
 
 
+def test_remote_reactive_power_stops_at_the_reach_that_a_real_15_kw_unit_shows(start):
+    rig = Rig(start, options="rated_w = 15000")
+    rig.command(1, reactive=8000, duration=600)
+    assert [rig.signed(0x10E), rig.signed(0x110)] == [5000, -5000] and rig.grid_var() == near(5000)
+
+
+def test_a_balanced_site_reads_no_power_and_a_power_factor_of_one(start):
+    for load in 600, 777, 3330:
+        rig = Rig(start, load=load, pv=4321)
+        assert rig.grid_w(60) == 0 and [rig.metered(it) for it in (0x3E, 0x42, 0xFA)] == [1, 0, 0]
+
+
 def test_a_unit_may_lock_itself_under_remote_control(start):
     rig = Rig(start, quirks="relocks_after_s = 30")
     rig.command(6)

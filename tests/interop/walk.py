@@ -137,13 +137,14 @@ class Walk:
         assert all(len(state) == 1 for state in states.values()), states
         return {name for name, state in states.items() if state == {1}}
 
-    def every_fault_sets_its_own_bit(self, also=lambda name: (), recover=lambda: None):
-        """also(name) gives the other faults that forcing one may set; recover() runs after each."""
+    def every_fault_sets_its_own_bit(self, also=lambda name: (), recover=lambda: None, bitless=()):
+        """also(name) gives the other faults that forcing one may set; recover() runs after each.
+        Those named in bitless must set none."""
         assert self.map["faults"]
         for name in (fault["name"] for fault in self.map["faults"]):
             assert self.active_faults() == set(), f"not healthy before {name}"
             self.plant.set(f"{self.path}.fault.{name}", True)
             active = self.active_faults()
-            assert name in active and active <= {name, *also(name)}, (name, active)
+            assert (name in active) != (name in bitless) and active <= {name, *also(name)}, (name, active)
             self.plant.set(f"{self.path}.fault.{name}", False)
             recover()
