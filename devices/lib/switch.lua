@@ -11,6 +11,7 @@ local TOLERANCE_S = 0.0005
 ---@field off any a reason to open, which wins. With neither, the relay stays as it is
 ---@field min_on_s number? once closed, it stays so for this long
 ---@field min_off_s number? once opened, likewise
+---@field max_on_s number? it opens when it has been closed for this long
 ---@field max_daily_s number? it opens when it has been closed for this long since the device's midnight
 
 ---Brings the time spent closed today up to now.
@@ -35,6 +36,12 @@ local function wanted(device, relay, rule)
   return relay.closed
 end
 
+local function within_max_on(device, relay, rule)
+  local left_s = rule.max_on_s - (relay.closed and relay.seen_s - relay.changed_s or 0)
+  device:wake_in(left_s >= TOLERANCE_S and left_s or rule.min_off_s or 0)
+  return left_s >= TOLERANCE_S
+end
+
 ---Whether the relay is closed now. Call it on every `update`; a relay starts open, and free to close.
 ---@param device Firmware
 ---@param name string its key in `device.memory`
@@ -49,6 +56,7 @@ function switch.run(device, name, rule)
   end
   account(device, relay)
   local closed = wanted(device, relay, rule)
+  if closed and rule.max_on_s then closed = within_max_on(device, relay, rule) end
   if rule.max_daily_s then
     local left_s = rule.max_daily_s - relay.today_s
     closed = closed and left_s >= TOLERANCE_S

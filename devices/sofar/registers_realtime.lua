@@ -74,7 +74,7 @@ local function grid_output(model, quirks)
     { addr = 0x0488, name = "active_power_pcc_total", type = "s16", scale = -10, value = "grid_meter.power_w" },
     extra(quirks, { addr = 0x0489, name = "reactive_power_pcc_total", type = "s16", scale = 10, value = "grid_meter.reactive_var" }),
     extra(quirks, { addr = 0x048A, name = "apparent_power_pcc_total", type = "s16", scale = 10, value = "grid_meter.apparent_va" }),
-    { addr = 0x04AE, name = "active_power_pv_ext", scale = 10, value = "consumption_w - converter.power_w - site.grid.power_w", help = "Export that the inverter did not make" },
+    { addr = 0x04AE, name = "active_power_pv_ext", scale = 10, value = "external_w", help = "Export that the inverter did not make" },
     { addr = 0x04AF, name = "active_power_load_sys", scale = 10, value = "consumption_w" },
     extra(quirks, { addr = 0x04BD, name = "power_factor_output_total", type = "s16", scale = 0.001, value = "bridge.power_factor", when = "on_grid" }),
   }

@@ -132,6 +132,8 @@ void vp_place_settle(struct vp_place *place)
         vp_site_step(place->site, 0);
         notice(place);
     }
+    /* One that chatters stays as it is until the next step, or each read would find it changed. */
+    place->site->stale = false;
 }
 
 static void feed(struct vp_engine *engine, struct vp_place *place, int64_t dt_ms)

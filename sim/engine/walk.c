@@ -41,7 +41,7 @@ static void visit_child(const struct stop *at, const struct vp_child *child,
             snprintf(path, sizeof path, "%s%u", stem, number);
             vp_walk(at->place, at->device, path, walker);
         }
-    } else if (child->type != &vp_site_type) {
+    } else {
         vp_walk(at->place, at->device, stem, walker);
     }
 }
@@ -70,6 +70,6 @@ void vp_walk(struct vp_place *place, struct vp_device *device, const char *path,
             visit_quantity(&at, q, walker);
     for (const struct vp_part_type *type = own; type; type = type->extends)
         for (const struct vp_child *child = type->children; child && child->name; child++)
-            if (!replaced(own, type, child))
+            if (!child->borrowed && !replaced(own, type, child))
                 visit_child(&at, child, walker);
 }

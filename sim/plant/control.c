@@ -17,6 +17,7 @@ void vp_intent_reset(struct vp_intent *intent)
                                  .export_limit_w = INFINITY,
                                  .import_limit_w = INFINITY,
                                  .pv_limit_w = INFINITY,
+                                 .group_pv_limit_w = INFINITY,
                                  .output_limit_w = INFINITY,
                                  .input_limit_w = INFINITY,
                                  .power_factor = 1,
@@ -95,6 +96,7 @@ struct vp_dispatch vp_control_trim(struct vp_dispatch dispatch,
 }
 
 static const char *const hold_names[] = {"grid", "ac", "battery", "bridge", NULL};
+static const char *const role_names[] = {"free", "master", "slave", NULL};
 static const char *const reactive_names[] = {"none",     "fixed_var",   "fixed_factor",
                                              "volt_var", "watt_factor", NULL};
 
@@ -140,6 +142,10 @@ static const struct vp_quantity quantities[] = {
     {"island_restart_pct", "A starved island restarts here. Default 15", FIELD(island_restart_pct),
      PERCENT},
     {"island_hz", "Default 0, the grid's nominal", FIELD(island_hz), VP_CONTROL(0, 70)},
+    {"role", "On a parallel cable. Default free", FIELD(role), .role = VP_ROLE_CONTROL,
+     VP_CHOICE(role_names)},
+    {"group_pv_limit_w", "The most PV that a master and its slaves take together",
+     FIELD(group_pv_limit_w), LIMIT},
     {0},
 };
 

@@ -9,6 +9,7 @@
 #include "sim/plant/converter.h"
 
 enum vp_hold { VP_HOLD_GRID, VP_HOLD_AC, VP_HOLD_BATTERY, VP_HOLD_BRIDGE };
+enum vp_parallel_role { VP_FREE, VP_MASTER, VP_SLAVE };
 enum vp_reactive { VP_REACTIVE_NONE, VP_FIXED_VAR, VP_FIXED_FACTOR, VP_VOLT_VAR, VP_WATT_FACTOR };
 
 /* What firmware asks of an inverter. The quantity table in control.c explains each field. */
@@ -22,6 +23,7 @@ struct vp_intent {
     double reactive, reactive_var, power_factor;
     double per_phase, export_by_phase;
     double backup, island_floor_pct, island_restart_pct, island_hz;
+    double role, group_pv_limit_w;
 };
 
 struct vp_range {

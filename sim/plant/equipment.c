@@ -21,7 +21,7 @@ struct vp_equipment *vp_equipment_new(const struct vp_equipment_kind *kind, stru
     struct vp_equipment *equipment = vp_alloc(1, kind->size);
     equipment->kind = kind;
     equipment->site = site;
-    equipment->ac = (struct vp_port){.bus = &site->grid.bus, .phases = site->grid.port.phases};
+    equipment->ac = (struct vp_port){.bus = site->feeder->bus, .phases = site->grid.port.phases};
     equipment->made_ms = equipment->last_request_ms = site->now_ms;
     kind->init(equipment);
     if (kind->reset_intent)
@@ -144,12 +144,18 @@ static const struct vp_quantity link_quantities[] = {
 static const struct vp_part_type link_type = {"link", "A device's traffic.",
                                               .quantities = link_quantities};
 
+static const struct vp_quantity quantities[] = {
+    {"calls_generator", "Its contact asks the site's generator to run",
+     .offset = offsetof(struct vp_equipment, calls_generator), VP_SWITCH(CONTROL)},
+    {0},
+};
+
 static const struct vp_child children[] = {
     {"link", .type = &link_type},
     {"clock", .type = &clock_type},
-    {"site", &vp_site_type, offsetof(struct vp_equipment, site), .pointer = true},
+    {"site", &vp_site_type, offsetof(struct vp_equipment, site), .pointer = true, .borrowed = true},
     {0},
 };
 
 const struct vp_part_type vp_equipment_type = {"device", "What every device has.",
-                                               .children = children};
+                                               .quantities = quantities, .children = children};

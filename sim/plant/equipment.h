@@ -7,7 +7,7 @@
 /* Equipment steps in this order, so that a source sees the loads it has to answer. */
 enum vp_rank { VP_CONSUMES, VP_CONTROLS, VP_MEASURES };
 
-/* The terms of the power balance: grid + PV = loads + batteries + losses. */
+/* The terms of the power balance: grid + generator + PV = loads + batteries + losses. */
 struct vp_balance {
     double pv_w, load_w, battery_w, loss_w;
     bool unsupplied; /* some load wants power and gets none */
@@ -20,11 +20,13 @@ struct vp_equipment {
     struct vp_battery *battery; /* NULL for kinds that have none */
     struct vp_port ac;          /* positive: delivering to the site */
     uint32_t conditions, modes; /* whatever changes in these is an event for the firmware */
-    double clock_offset_s;      /* of its own clock from the site's */
+    double calls_generator;
+    double clock_offset_s; /* of its own clock from the site's */
     int64_t made_ms, last_request_ms;
 };
 
-/* measure runs once the grid is solved. All but init and step may be NULL. */
+/* measure runs once the grid is solved, unless the rank is VP_MEASURES. All but init and step may
+ * be NULL. */
 struct vp_equipment_kind {
     const struct vp_part_type *type;
     size_t size;

@@ -47,7 +47,8 @@ void vp_grid_install(struct vp_grid *grid, double rated_w)
 
 static double live_source_v(const struct vp_grid *grid, int phase)
 {
-    return grid->online && grid->phase_online[phase] ? grid->source_v[phase] : 0;
+    const bool live = grid->online && grid->phase_online[phase] && !(grid->blown >> phase & 1);
+    return live ? grid->source_v[phase] : 0;
 }
 
 /* Constant-power loads could pull the voltage down without end, so the drop stops at half. */

@@ -11,6 +11,7 @@ struct vp_grid {
     double resistance_ohm, reactance_ohm, harmonics_pct;
     double installed_w;
     bool resistance_given, reactance_given;
+    uint32_t blown;           /* a bit for each phase that the main fuse has opened */
     double drop_v[VP_PHASES]; /* across the impedance, at the last solution */
 };
 

@@ -79,6 +79,9 @@ struct vp_range vp_support_active_w(struct vp_grid_code *code, const struct vp_p
                                     const struct vp_converter *converter,
                                     const struct vp_step *step);
 
+/* The power that P(f) takes away for each hertz of over-frequency, or would from now on. */
+double vp_support_w_per_hz(const struct vp_grid_code *code, const struct vp_converter *converter);
+
 /* The reactive power for the intent's mode, within limit_var. Positive is over-excited. */
 double vp_support_reactive_var(struct vp_grid_code *code, const struct vp_intent *intent,
                                const struct vp_port *port, const struct vp_converter *converter,

@@ -8,9 +8,18 @@ static bool backwards(const struct vp_grid_meter *meter)
 void vp_grid_meter_read(struct vp_grid_meter *meter, const struct vp_port *grid,
                         const struct vp_step *step)
 {
-    vp_port_clear(&meter->port);
-    vp_port_add(&meter->port, grid, backwards(meter) ? -1 : 1);
+    meter->port.bus = grid->bus;
+    vp_cts_read(&meter->cts, grid, backwards(meter) ? -1 : 1, &meter->port);
     vp_port_count(&meter->port, step);
+}
+
+void vp_grid_meter_misread(const struct vp_grid_meter *meter, const struct vp_port *grid,
+                           double demand_w[static VP_PHASES])
+{
+    struct vp_port seen = {.phases = grid->phases};
+    vp_cts_read(&meter->cts, grid, 1, &seen);
+    for (int i = 0; i < VP_PHASES; i++)
+        demand_w[i] += seen.power_w[i] - grid->power_w[i];
 }
 
 double vp_grid_meter_demand_w(const struct vp_grid_meter *meter, double demand_w,
@@ -31,6 +40,8 @@ static const struct vp_quantity quantities[] = {
     {0},
 };
 
+static const struct vp_child children[] = {{"ct", &vp_ct_type, FIELD(cts), VP_PHASES}, {0}};
+
 const struct vp_part_type vp_grid_meter_type = {
-    "grid meter", "The grid as an inverter sees it and controls it. Positive is import.",
-    &vp_port_type, .quantities = quantities};
+    "grid meter", "The bus's source as an inverter sees it and controls it. Positive is import.",
+    &vp_port_type, .quantities = quantities, .children = children};

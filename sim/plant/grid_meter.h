@@ -3,11 +3,12 @@
  * site. */
 #ifndef VP_GRID_METER_H
 #define VP_GRID_METER_H
-#include "sim/plant/port.h"
+#include "sim/plant/ct.h"
 
 struct vp_grid_meter {
     struct vp_port port; /* positive: import, as the inverter sees it */
     double reversed, inverted;
+    struct vp_cts cts;
 };
 
 extern const struct vp_part_type vp_grid_meter_type;
@@ -15,6 +16,10 @@ extern const struct vp_part_type vp_grid_meter_type;
 /* Takes the step's readings from the grid, once that is solved. */
 void vp_grid_meter_read(struct vp_grid_meter *meter, const struct vp_port *grid,
                         const struct vp_step *step);
+
+/* Adds to each phase's demand the error that misplaced CTs make of the grid's present flow. */
+void vp_grid_meter_misread(const struct vp_grid_meter *meter, const struct vp_port *grid,
+                           double demand_w[static VP_PHASES]);
 
 /* What a converter that gives converter_w takes demand_w to be: the meter's reading plus its own
  * power. */

@@ -64,6 +64,14 @@ static double droop_bound_w(struct vp_droop *droop, const struct vp_grid_code *c
     return droop->frozen_w - sign * droop->shift_w;
 }
 
+double vp_support_w_per_hz(const struct vp_grid_code *code, const struct vp_converter *converter)
+{
+    const struct vp_droop *droop = &code->over_droop;
+    const double power_w = droop->active ? droop->frozen_w : converter->power_w;
+    const double base_w = droop->of_rating ? converter->rated_w : fabs(power_w);
+    return droop->enabled ? base_w * 100 / (droop->droop_pct * code->nominal_hz) : 0;
+}
+
 /* The first two points limit charging at a low voltage, the last two output at a high one. */
 static struct vp_range volt_watt_pct(struct vp_grid_code *code, const struct vp_port *port,
                                      const struct vp_step *step)

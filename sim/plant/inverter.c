@@ -4,7 +4,8 @@
 #include "sim/base/maths.h"
 #include "sim/base/memory.h"
 #include "sim/plant/meter.h"
-#include "sim/plant/site.h"
+#include "sim/plant/microgrid.h"
+#include "sim/plant/parallel.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -24,9 +25,10 @@ static void init(struct vp_equipment *equipment)
     vp_battery_init(equipment->battery);
     vp_pv_init(&inverter->pv);
     vp_grid_code_init(&inverter->code, grid->nominal_v, grid->nominal_hz);
-    inverter->grid_meter.port = (struct vp_port){.bus = &grid->bus, .phases = grid->port.phases};
-    vp_load_init(&inverter->load, &grid->bus, grid->port.phases);
-    inverter->backup.bus = inverter->bridge.bus = &grid->bus;
+    inverter->grid_meter.port =
+        (struct vp_port){.bus = equipment->ac.bus, .phases = grid->port.phases};
+    vp_load_init(&inverter->load, equipment->ac.bus, grid->port.phases);
+    inverter->backup.bus = inverter->bridge.bus = equipment->ac.bus;
 }
 
 static int commission(struct vp_equipment *equipment, struct vp_error *err)
@@ -36,7 +38,14 @@ static int commission(struct vp_equipment *equipment, struct vp_error *err)
     inverter->backup.phases = inverter->bridge.phases = equipment->ac.phases;
     vp_loads_rewire(&inverter->load, equipment->ac.phases);
     vp_grid_install(&equipment->site->grid, inverter->converter.rated_w);
-    return rc;
+    if (rc < 0 || !inverter->grid_forming)
+        return rc;
+    if (!equipment->site->microgrid)
+        return vp_error_set(err, -EINVAL,
+                            "grid_forming needs a site with a transfer_switch or a generator");
+    if (inverter->phase_count != equipment->site->grid.phase_count)
+        return vp_error_set(err, -EINVAL, "grid_forming needs all three of the site's phases");
+    return 0;
 }
 
 int vp_inverter_add_circuit(struct vp_inverter *inverter, bool on_backup)
@@ -81,7 +90,7 @@ static enum vp_inverter_state after_countdown(struct vp_inverter *inverter, doub
 static bool may_island(struct vp_inverter *inverter, const struct vp_step *step)
 {
     uint32_t *conditions = &inverter->base.conditions;
-    inverter->retry_s -= step->dt_s;
+    inverter->retry_s -= step->settle_s;
     if (inverter->retry_s <= 0) {
         const struct vp_battery *battery = inverter->base.battery;
         *conditions &= ~VP_OVERLOADED;
@@ -98,6 +107,8 @@ static bool tied_to_grid(const struct vp_inverter *inverter)
 
 static enum vp_inverter_state next_state(struct vp_inverter *inverter, const struct vp_step *step)
 {
+    if (inverter->forming)
+        return VP_ISLAND;
     if (tied_to_grid(inverter))
         inverter->base.conditions &= ~(VP_OVERLOADED | VP_STARVED);
     if (!inverter->intent.running || inverter->converter.overheated)
@@ -131,10 +142,12 @@ static void enter(struct vp_inverter *inverter, enum vp_inverter_state state)
 static void pass_through(struct vp_inverter *inverter, double demand_w[static VP_PHASES])
 {
     struct vp_port *ac = &inverter->base.ac;
-    const struct vp_port *grid = &inverter->base.site->grid.port;
+    const struct vp_port *grid = inverter->base.site->feeder;
     vp_loads_draw(&inverter->load, ac->bus, &inverter->backup);
     for (int i = 0; i < VP_PHASES; i++)
         demand_w[i] = grid->power_w[i] + ac->power_w[i] + inverter->backup.power_w[i];
+    if (vp_cts_miswired(&inverter->grid_meter.cts))
+        vp_grid_meter_misread(&inverter->grid_meter, grid, demand_w);
     vp_port_clear(ac);
     vp_port_add(ac, &inverter->backup, -1);
 }
@@ -161,39 +174,28 @@ static void count_bridge(struct vp_inverter *inverter, const struct vp_step *ste
                      sqrt(power_w * power_w + reactive_var * reactive_var), step->dt_h);
 }
 
-double vp_inverter_consumption_w(const void *part, int index)
+/* Its meter is in the feeder, but does not see what it feeds in there itself. */
+static const struct vp_port *metered(const struct vp_inverter *inverter)
 {
-    (void)index;
-    const struct vp_inverter *inverter = part;
-    return vp_max(0, inverter->converter.power_w + vp_sum(inverter->base.site->grid.port.power_w));
+    const struct vp_site *site = inverter->base.site;
+    return inverter->forming ? &site->grid.port : site->feeder;
 }
 
-static void step_inverter(struct vp_equipment *equipment, const struct vp_step *step)
+double vp_inverter_inferred_w(const struct vp_inverter *inverter)
 {
-    struct vp_inverter *inverter = (struct vp_inverter *)equipment;
-    vp_pv_offer(&inverter->pv, &equipment->site->weather);
-    vp_battery_prepare(equipment->battery, inverter->intent.battery_relay, step);
-    vp_grid_code_watch(&inverter->code, &equipment->ac, inverter->state == VP_CHECKING, step);
-    enter(inverter, next_state(inverter, step));
+    return inverter->converter.power_w + vp_parallel_peers_w(inverter) +
+           vp_sum(metered(inverter)->power_w);
+}
 
-    /* Until the step ends, the grid's power still holds the AC port's of the step before. */
-    const double others_w =
-        vp_sum(equipment->site->grid.port.power_w) + vp_sum(equipment->ac.power_w);
-    if (!tied_to_grid(inverter)) {
-        vp_port_clear(&equipment->ac);
-        vp_inverter_run_island(inverter, step);
-    } else {
-        double demand_w[VP_PHASES];
-        pass_through(inverter, demand_w);
-        if (inverter->state == VP_ON_GRID)
-            vp_inverter_run_on_grid(inverter, demand_w, step);
-        else
-            vp_inverter_run_idle(inverter, step);
-    }
+void vp_inverter_account(struct vp_inverter *inverter, double others_w, const struct vp_step *step)
+{
+    struct vp_equipment *equipment = &inverter->base;
     vp_loads_count(&inverter->load, step);
     vp_port_count(&inverter->backup, step);
     measure_bridge(inverter);
     count_bridge(inverter, step);
+    if (inverter->parallel)
+        others_w += vp_parallel_peers_w(inverter);
     inverter->consumption_wh.total +=
         vp_max(0, others_w + vp_sum(inverter->backup.power_w)) * step->dt_h;
 
@@ -202,10 +204,57 @@ static void step_inverter(struct vp_equipment *equipment, const struct vp_step *
     equipment->modes = (uint32_t)inverter->state;
 }
 
+/* While it forms the bus, it watches the source that is to take over. */
+static void watch_grid(struct vp_inverter *inverter, const struct vp_step *step)
+{
+    const struct vp_port *ac = &inverter->base.ac;
+    if (inverter->forming) {
+        const struct vp_port incoming = {inverter->base.site->microgrid->incoming,
+                                         .phases = ac->phases};
+        vp_grid_code_watch(&inverter->code, &incoming, false, step);
+    } else {
+        vp_grid_code_watch(&inverter->code, ac, inverter->state == VP_CHECKING, step);
+    }
+}
+
+static void step_inverter(struct vp_equipment *equipment, const struct vp_step *step)
+{
+    struct vp_inverter *inverter = (struct vp_inverter *)equipment;
+    vp_pv_offer(&inverter->pv, &equipment->site->weather);
+    vp_battery_prepare(equipment->battery, inverter->intent.battery_relay, step);
+    watch_grid(inverter, step);
+    enter(inverter, next_state(inverter, step));
+    if (inverter->parallel)
+        vp_parallel_listen(inverter);
+
+    /* Until the step ends, the feeder's power still holds the AC port's of the step before. */
+    const double others_w =
+        vp_sum(equipment->site->feeder->power_w) + vp_sum(equipment->ac.power_w);
+    double demand_w[VP_PHASES];
+    if (inverter->forming) {
+        pass_through(inverter, demand_w);
+        return; /* vp_formers_carry ends its step, once all the others have taken theirs */
+    }
+    if (!tied_to_grid(inverter)) {
+        vp_port_clear(&equipment->ac);
+        vp_inverter_run_island(inverter, step);
+    } else {
+        pass_through(inverter, demand_w);
+        if (inverter->state == VP_ON_GRID)
+            vp_inverter_run_on_grid(inverter, demand_w, step);
+        else
+            vp_inverter_run_idle(inverter, step);
+    }
+    /* A master whose own converter is out still leads the others. */
+    if (inverter->parallel && inverter->state != VP_ON_GRID)
+        vp_parallel_lead(inverter, others_w - vp_sum(equipment->ac.power_w));
+    vp_inverter_account(inverter, others_w, step);
+}
+
 static void measure(struct vp_equipment *equipment, const struct vp_step *step)
 {
-    vp_grid_meter_read(&((struct vp_inverter *)equipment)->grid_meter, &equipment->site->grid.port,
-                       step);
+    struct vp_inverter *inverter = (struct vp_inverter *)equipment;
+    vp_grid_meter_read(&inverter->grid_meter, metered(inverter), step);
 }
 
 static void tally(const struct vp_equipment *equipment, struct vp_balance *balance)
@@ -228,6 +277,7 @@ static void release(struct vp_equipment *equipment)
     struct vp_inverter *inverter = (struct vp_inverter *)equipment;
     for (int i = 0; i < VP_CIRCUITS; i++)
         free(inverter->circuits[i]);
+    free(inverter->parallel);
     if (inverter->meter2)
         vp_equipment_free(inverter->meter2);
 }

@@ -2,7 +2,7 @@
  *
  * While the grid is fit the backup port is tied to it, and the AC port carries the converter's
  * power less the backup loads. Without the grid the AC port opens and the converter may feed the
- * backup loads as an island. */
+ * backup loads as an island. A grid-forming one may then feed the whole site: see forming.h. */
 #ifndef VP_INVERTER_H
 #define VP_INVERTER_H
 #include "sim/plant/equipment.h"
@@ -33,7 +33,7 @@ enum vp_inverter_condition {
 
 struct vp_inverter {
     struct vp_equipment base;
-    double phase_count, phase, rated_va, transfer_s, leakage_ma, dc_injection_ma;
+    double phase_count, phase, rated_va, transfer_s, leakage_ma, dc_injection_ma, grid_forming;
     struct vp_converter converter;
     struct vp_battery own_battery;
     struct vp_pv pv;
@@ -48,7 +48,9 @@ struct vp_inverter {
     struct vp_bus island;
     struct vp_load *circuits[VP_CIRCUITS]; /* further loads that it switches, on either side */
     struct vp_equipment *meter2;           /* a second meter that it reads; may be NULL */
+    struct vp_parallel *parallel;          /* NULL unless it is on a parallel cable */
 
+    bool forming; /* the site's bus */
     double state, countdown_s, overload_s, overload_w, retry_s;
     double on_grid_s, island_s;
     struct vp_counter island_wh, consumption_wh;
@@ -71,8 +73,24 @@ void vp_inverter_run_on_grid(struct vp_inverter *inverter, double demand_w[stati
 void vp_inverter_run_island(struct vp_inverter *inverter, const struct vp_step *step);
 void vp_inverter_run_idle(struct vp_inverter *inverter, const struct vp_step *step);
 
-/* The site's load as it infers it: its converter's power plus the import, if that is positive. */
-vp_getter vp_inverter_consumption_w;
+/* Runs the DC side of an island for that AC power, which PV and battery must be able to give. If
+ * the island is fed by others, they cover its idle loss. */
+void vp_inverter_run_forming(struct vp_inverter *inverter, double ac_w, bool fed,
+                             const struct vp_step *step);
+
+/* Ends its island, until it tries again. */
+void vp_inverter_give_up(struct vp_inverter *inverter, enum vp_inverter_condition reason,
+                         double load_w);
+
+/* Ends its step: counts its ports. others_w is what the rest of the site takes. */
+void vp_inverter_account(struct vp_inverter *inverter, double others_w, const struct vp_step *step);
+
+double vp_inverter_pv_offer_w(const struct vp_inverter *inverter);
+double vp_inverter_island_hz(const struct vp_inverter *inverter);
+
+/* The site's load as it infers it: its own and its peers' power plus the import. It is negative
+ * when others export. */
+double vp_inverter_inferred_w(const struct vp_inverter *inverter);
 
 /* The apparent power that it can carry, and the reactive power that it will give at most. */
 double vp_inverter_rated_va(const struct vp_inverter *inverter);

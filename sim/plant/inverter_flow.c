@@ -2,9 +2,11 @@
 #include "sim/base/maths.h"
 #include "sim/plant/dc_bus.h"
 #include "sim/plant/inverter.h"
+#include "sim/plant/overload.h"
+#include "sim/plant/parallel.h"
 
 static const double HARMONICS_PCT = 2;
-static const double SURGE = 1.5, OVERLOAD_TRIP_S = 10, RETRY_S = 60;
+static const double RETRY_S = 60;
 
 double vp_inverter_rated_va(const struct vp_inverter *inverter)
 {
@@ -17,11 +19,16 @@ double vp_inverter_reactive_limit_var(const struct vp_inverter *inverter)
     return 0.6 * vp_inverter_rated_va(inverter);
 }
 
+static const struct vp_intent *binding_intent(const struct vp_inverter *inverter)
+{
+    return inverter->parallel ? &inverter->parallel->intent : &inverter->intent;
+}
+
 struct vp_range vp_inverter_battery_range(const struct vp_inverter *inverter, double floor_pct,
                                           const struct vp_step *step)
 {
     const struct vp_battery *battery = inverter->base.battery;
-    const struct vp_intent *intent = &inverter->intent;
+    const struct vp_intent *intent = binding_intent(inverter);
     const double charge_a =
         vp_min(battery->charge_limit_a,
                vp_battery_tapered_a(battery, intent->charge_limit_a, intent->taper));
@@ -37,7 +44,7 @@ static double own_offer_w(const struct vp_inverter *inverter)
 }
 
 /* The control law counts the chargers on its DC bus as more PV. */
-static double pv_offer_w(const struct vp_inverter *inverter)
+double vp_inverter_pv_offer_w(const struct vp_inverter *inverter)
 {
     return own_offer_w(inverter) + vp_dc_bus_offer_w(inverter->base.battery);
 }
@@ -105,7 +112,7 @@ static double unbalance_w(const struct vp_inverter *inverter,
 void vp_inverter_run_on_grid(struct vp_inverter *inverter, double demand_w[static VP_PHASES],
                              const struct vp_step *step)
 {
-    const struct vp_intent *intent = &inverter->intent;
+    const struct vp_intent *intent = binding_intent(inverter);
     struct vp_converter *converter = &inverter->converter;
     struct vp_port *ac = &inverter->base.ac;
 
@@ -122,15 +129,16 @@ void vp_inverter_run_on_grid(struct vp_inverter *inverter, double demand_w[stati
 
     struct vp_situation situation = {
         .converter = converter,
-        .pv_w = pv_offer_w(inverter),
+        .pv_w = vp_inverter_pv_offer_w(inverter),
         .demand_w =
             vp_grid_meter_demand_w(&inverter->grid_meter, vp_sum(demand_w), converter->power_w),
         .backup_w = vp_sum(inverter->backup.power_w),
         .unbalance_w = unbalance_w(inverter, demand_w),
         .battery_w = vp_inverter_battery_range(inverter, intent->soc_floor_pct, step),
         .bridge_w = {vp_clamp(support_w.min, min_w, max_w), vp_clamp(support_w.max, min_w, max_w)}};
-    vp_response_follow(&inverter->response, vp_control_dispatch(intent, &situation),
-                       step->settle_s);
+    const struct vp_dispatch order = inverter->parallel ? vp_parallel_dispatch(inverter, &situation)
+                                                        : vp_control_dispatch(intent, &situation);
+    vp_response_follow(&inverter->response, order, step->settle_s);
 
     /* Orders take their time, but the hardware's limits hold at once. */
     situation.bridge_w = (struct vp_range){min_w, max_w};
@@ -142,60 +150,80 @@ void vp_inverter_run_on_grid(struct vp_inverter *inverter, double demand_w[stati
     inverter->on_grid_s += step->dt_s;
 }
 
-/* The backup loads against the rating. One phase of three may carry half of it. */
-static double load_share(const struct vp_inverter *inverter)
+void vp_inverter_give_up(struct vp_inverter *inverter, enum vp_inverter_condition reason,
+                         double load_w)
 {
-    double most_va = vp_port_apparent_va(&inverter->backup, 0);
-    if (vp_phase_count(inverter->backup.phases) == VP_PHASES)
-        for (int i = 0; i < VP_PHASES; i++)
-            most_va = vp_max(most_va, 2 * vp_phase_apparent_va(&inverter->backup, i));
-    return most_va / vp_converter_limit_w(&inverter->converter);
-}
-
-/* Returns the DC power that the island needs, or breaks it down and returns 0. */
-static double sustain_island(struct vp_inverter *inverter, double on_offer_w,
-                             const struct vp_step *step)
-{
-    vp_loads_draw(&inverter->load, NULL, &inverter->backup);
-    const double load_w = vp_sum(inverter->backup.power_w);
-    const double share = load_share(inverter);
-    inverter->overload_s = share > 1 ? inverter->overload_s + step->dt_s : 0;
-
-    if (share > SURGE || inverter->overload_s >= OVERLOAD_TRIP_S) {
-        inverter->base.conditions |= VP_OVERLOADED;
+    inverter->base.conditions |= reason;
+    if (reason == VP_OVERLOADED)
         inverter->overload_w = load_w;
-    } else {
-        /* A converter that forms a voltage has its idle loss even with no load. */
-        const double dc_w =
-            vp_max(vp_converter_dc_w(&inverter->converter, load_w), inverter->converter.idle_w);
-        if (dc_w <= on_offer_w)
-            return dc_w;
-        inverter->base.conditions |= VP_STARVED;
-    }
     inverter->state = VP_ISLAND_WAITING;
     inverter->retry_s = RETRY_S;
     inverter->overload_s = 0;
-    return 0;
+}
+
+double vp_inverter_island_hz(const struct vp_inverter *inverter)
+{
+    return inverter->intent.island_hz ? inverter->intent.island_hz : inverter->code.nominal_hz;
+}
+
+static struct vp_range island_battery_w(const struct vp_inverter *inverter,
+                                        const struct vp_step *step)
+{
+    return vp_inverter_battery_range(inverter, inverter->intent.island_floor_pct, step);
+}
+
+/* A converter that forms a voltage has its idle loss even with no load. */
+static double forming_dc_w(const struct vp_converter *converter, double ac_w)
+{
+    return ac_w == 0 ? converter->idle_w : vp_converter_dc_w(converter, ac_w);
+}
+
+/* PV gives dc_w and charges the battery with the rest; the battery makes up for too little. */
+static void supply_dc(struct vp_inverter *inverter, double dc_w, const struct vp_step *step)
+{
+    const struct vp_range battery_w = island_battery_w(inverter, step);
+    const double pv_w = inverter->state >= VP_ISLAND_WAITING ? vp_inverter_pv_offer_w(inverter) : 0;
+    const double charge_w = vp_clamp(pv_w - dc_w, battery_w.min, battery_w.max);
+    run_dc(inverter, (struct vp_dispatch){vp_clamp(dc_w + charge_w, 0, pv_w), charge_w}, step);
+}
+
+void vp_inverter_run_forming(struct vp_inverter *inverter, double ac_w, bool fed,
+                             const struct vp_step *step)
+{
+    const struct vp_converter *converter = &inverter->converter;
+    supply_dc(inverter, fed ? vp_converter_dc_w(converter, ac_w) : forming_dc_w(converter, ac_w),
+              step);
+    inverter->island_wh.total += vp_max(0, ac_w) * step->dt_h;
+    inverter->island_s += step->dt_s;
+}
+
+/* Ends an island on the backup port that it cannot carry through the step. */
+static void check_island(struct vp_inverter *inverter, const struct vp_step *step)
+{
+    vp_loads_draw(&inverter->load, NULL, &inverter->backup);
+    const double load_w = vp_sum(inverter->backup.power_w);
+    const double share =
+        vp_load_share(&inverter->backup, vp_converter_limit_w(&inverter->converter));
+    const double on_offer_w =
+        vp_inverter_pv_offer_w(inverter) - island_battery_w(inverter, step).min;
+    if (vp_gives_up(share, &inverter->overload_s, step))
+        vp_inverter_give_up(inverter, VP_OVERLOADED, load_w);
+    else if (forming_dc_w(&inverter->converter, load_w) > on_offer_w)
+        vp_inverter_give_up(inverter, VP_STARVED, load_w);
 }
 
 /* An island has no dead time: the converter forms the voltage and supplies what is drawn. While
  * it waits, PV still charges the battery. */
 void vp_inverter_run_island(struct vp_inverter *inverter, const struct vp_step *step)
 {
-    const struct vp_intent *intent = &inverter->intent;
-    const struct vp_range battery_w =
-        vp_inverter_battery_range(inverter, intent->island_floor_pct, step);
-    const double pv_w = inverter->state >= VP_ISLAND_WAITING ? pv_offer_w(inverter) : 0;
-    const double dc_w =
-        inverter->state == VP_ISLAND ? sustain_island(inverter, pv_w - battery_w.min, step) : 0;
-    const double charge_w = vp_min(pv_w - dc_w, battery_w.max);
-    run_dc(inverter, (struct vp_dispatch){vp_min(pv_w, dc_w + charge_w), charge_w}, step);
-
+    if (inverter->state == VP_ISLAND)
+        check_island(inverter, step);
     const bool formed = inverter->state == VP_ISLAND;
+    if (formed)
+        vp_inverter_run_forming(inverter, vp_sum(inverter->backup.power_w), false, step);
+    else
+        supply_dc(inverter, 0, step);
     vp_bus_form(&inverter->island, &inverter->backup, inverter->converter.rated_w,
-                formed ? inverter->code.nominal_v : 0,
-                intent->island_hz ? intent->island_hz : inverter->code.nominal_hz);
+                formed ? inverter->code.nominal_v : 0, vp_inverter_island_hz(inverter));
     vp_loads_draw(&inverter->load, &inverter->island, &inverter->backup);
-    inverter->island_wh.total += vp_sum(inverter->backup.power_w) * step->dt_h;
-    inverter->island_s += formed ? step->dt_s : 0;
 }

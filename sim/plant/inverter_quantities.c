@@ -3,6 +3,7 @@
 #include "sim/plant/dc_bus.h"
 #include "sim/plant/inverter.h"
 #include "sim/plant/meter.h"
+#include "sim/plant/parallel.h"
 
 /* The AC power that the converter could reach now, with the battery at one end of its range. */
 static double reach_w(const struct vp_inverter *inverter, bool delivering)
@@ -38,6 +39,8 @@ VP_DERIVE(max_output_w, struct vp_inverter, reach_w(it, true))
 VP_DERIVE(max_input_w, struct vp_inverter, reach_w(it, false))
 VP_DERIVE(rated_va, struct vp_inverter, vp_inverter_rated_va(it))
 VP_DERIVE(max_reactive_var, struct vp_inverter, vp_inverter_reactive_limit_var(it))
+VP_DERIVE(consumption_w, struct vp_inverter, vp_max(0, vp_inverter_inferred_w(it)))
+VP_DERIVE(external_w, struct vp_inverter, vp_max(0, -vp_inverter_inferred_w(it)))
 VP_DERIVE(on_grid, struct vp_inverter, it->state == VP_ON_GRID)
 VP_DERIVE(islanded, struct vp_inverter, it->state == VP_ISLAND)
 
@@ -101,6 +104,8 @@ static const struct vp_quantity quantities[] = {
      .get = rated_va},
     {"phases", "1 or 3", FIELD(phase_count), VP_OPTION(1, 3), VP_INTEGER},
     {"phase", "Where a single-phase unit is wired", FIELD(phase), VP_OPTION(1, 3), VP_INTEGER},
+    {"grid_forming", "Its island takes in the whole site, through the site's transfer switch",
+     FIELD(grid_forming), VP_SWITCH(OPTION)},
     {"dead_time_s", "Before the power starts to move. Default 1", FIELD(response.dead_time_s),
      VP_INPUT(0, 600)},
     {"lag_s", "Time constant with which it moves. Default 1", FIELD(response.lag_s),
@@ -123,8 +128,10 @@ static const struct vp_quantity quantities[] = {
     {"island_s", "Time spent as an island", FIELD(island_s), VP_COUNTER},
     {"island_wh", "Energy supplied as an island", FIELD(island_wh), VP_TOTAL},
     {"island_today_wh", "Since midnight", FIELD(island_wh), VP_TODAY},
-    {"consumption_w", "The load that it infers: its converter's power plus the import, from 0",
-     .get = vp_inverter_consumption_w},
+    {"consumption_w",
+     "The load that it infers: its own and its peers' power plus the import, from 0",
+     .get = consumption_w},
+    {"external_w", "The export that neither it nor its peers make", .get = external_w},
     {"consumption_wh", "That load's energy", FIELD(consumption_wh), VP_TOTAL},
     {"consumption_today_wh", "Since midnight", FIELD(consumption_wh), VP_TODAY},
     {0},
@@ -143,6 +150,7 @@ static const struct vp_child children[] = {
     {"circuit", &vp_load_type, FIELD(circuits), VP_CIRCUITS, sizeof(void *), true},
     {"grid_meter", &vp_grid_meter_type, FIELD(grid_meter)},
     {"meter2", &vp_meter_type, FIELD(meter2), .pointer = true},
+    {"parallel", &vp_parallel_type, FIELD(parallel), .pointer = true},
     {"alarm", .type = &alarm_type},
     {"intent", &vp_intent_type, FIELD(intent)},
     {"grid_code", &vp_grid_code_type, FIELD(code)},
@@ -153,3 +161,28 @@ const struct vp_part_type vp_inverter_type = {
     "inverter",         "A hybrid inverter. Its load is on the backup port.",
     &vp_equipment_type, quantities,
     children,           refresh};
+
+static const struct vp_quantity peer_quantities[] = {
+    {"rated_w", "Active power", FIELD(converter.rated_w)},
+    {"state", "Of the hardware", FIELD(state), VP_CHOICE(state_names)},
+    {"on_grid", "state is on_grid", .get = on_grid, VP_BOOLEAN},
+    {"max_output_w", "AC power that PV and battery could give now", .get = max_output_w},
+    {"max_input_w", "AC power that the battery could take now", .get = max_input_w},
+    {0},
+};
+
+static const struct vp_child peer_children[] = {
+    {"ac", &vp_ac_type, FIELD(base.ac)},
+    {"pv", &vp_pv_type, FIELD(pv)},
+    {"battery", &vp_battery_type, FIELD(base.battery), .pointer = true},
+    {"converter", &vp_converter_type, FIELD(converter)},
+    {"bridge", &bridge_type, FIELD(bridge)},
+    {"backup", &backup_type, FIELD(backup)},
+    {"alarm", .type = &alarm_type},
+    {"intent", &vp_intent_type, FIELD(intent)},
+    {0},
+};
+
+const struct vp_part_type vp_peer_type = {
+    "peer", "An inverter as the others on its parallel cable see it. One that is absent reads 0.",
+    .quantities = peer_quantities, .children = peer_children};

@@ -1,6 +1,7 @@
 #include "sim/plant/meter.h"
 
 #include "sim/base/maths.h"
+#include "sim/plant/ct.h"
 #include "sim/plant/demand.h"
 #include "sim/plant/quadrants.h"
 #include "sim/plant/site.h"
@@ -15,6 +16,7 @@ struct vp_meter {
     const struct vp_port *source;
     double source_sign;
     double phase_count, phase, reversed;
+    struct vp_cts cts;
     double imported_varh, exported_varh, apparent_vah, charge_ah;
     struct {
         double imported_wh[VP_PHASES], exported_wh[VP_PHASES];
@@ -93,8 +95,8 @@ static void step_meter(struct vp_equipment *equipment, const struct vp_step *ste
     struct vp_port *port = &equipment->ac;
     port->bus = meter->source->bus;
     port->phases = vp_phases_from(meter->phase_count, meter->phase);
-    vp_port_clear(port);
-    vp_port_add(port, meter->source, meter->reversed ? -meter->source_sign : meter->source_sign);
+    vp_cts_read(&meter->cts, meter->source,
+                meter->reversed ? -meter->source_sign : meter->source_sign, port);
     vp_flag(&equipment->conditions, NO_VOLTAGE, vp_bus_span(port->bus, port->phases).high <= 0);
     integrate(meter, step);
 }
@@ -163,6 +165,7 @@ static const struct vp_quantity quantities[] = {
 
 static const struct vp_child children[] = {
     {"reading", &reading_type, FIELD(base.ac)},
+    {"ct", &vp_ct_type, FIELD(cts), VP_PHASES},
     {"demand", &vp_demand_type, FIELD(demand)},
     {"quadrants", &vp_quadrants_type, FIELD(quadrants)},
     {"quadrants_l", &vp_quadrants_type, FIELD(phase_quadrants), VP_PHASES,

@@ -192,6 +192,7 @@ void vp_part_start_day(const struct vp_part_type *type, void *part)
             if (q->form == VP_FORM_TODAY)
                 store(q, (char *)part + q->offset, 0, 0);
         for (const struct vp_child *child = type->children; child && child->name; child++)
-            start_child_day(child, (char *)part + child->offset);
+            if (!child->borrowed)
+                start_child_day(child, (char *)part + child->offset);
     }
 }

@@ -86,6 +86,7 @@ struct vp_child {
     uint16_t count;  /* nonzero: it is named NAME1 to NAMEcount */
     uint16_t stride; /* between numbered children; 0: they are one part, told apart by index */
     bool pointer;    /* offset holds its address, which is NULL while it is not fitted */
+    bool borrowed;   /* it is another's part, which a walk of the tree leaves out */
 };
 
 struct vp_part_type {

@@ -8,6 +8,8 @@
 #include "sim/plant/tariff.h"
 #include "sim/plant/weather.h"
 
+enum vp_supply { VP_FROM_GRID, VP_FROM_GENERATOR, VP_FROM_INVERTERS, VP_FROM_NOTHING };
+
 struct vp_site {
     char *name;
     int64_t now_ms;             /* since 1970 UTC */
@@ -21,6 +23,10 @@ struct vp_site {
     struct vp_weather weather;
     struct vp_grid grid;
     struct vp_tariff tariff;
+    struct vp_port *feeder; /* into the bus: the grid's port, unless there is a transfer switch */
+    struct vp_fuse *fuse;   /* these three are NULL unless they are fitted */
+    struct vp_generator *generator;
+    struct vp_microgrid *microgrid;
     struct vp_load load;            /* heads the list of loads on the bus */
     struct vp_port demand;          /* all of those */
     struct vp_equipment *equipment; /* in the order of its rank; not owned */
@@ -32,6 +38,11 @@ struct vp_site *vp_site_new(const char *name, int64_t now_ms, const struct vp_zo
 
 /* Puts it under the sun of another place. */
 void vp_site_move(struct vp_site *site, double latitude_deg, double longitude_deg);
+
+/* Each fits a part, once and before the site is commissioned. A generator needs the switch. */
+void vp_site_fit_fuse(struct vp_site *site);
+void vp_site_fit_transfer_switch(struct vp_site *site);
+void vp_site_fit_generator(struct vp_site *site);
 
 /* Checks the options. Returns 0, or -EINVAL with err set. Equipment comes after this. */
 int vp_site_commission(struct vp_site *site, struct vp_error *err);

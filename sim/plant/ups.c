@@ -20,7 +20,7 @@ static void init(struct vp_equipment *equipment)
     equipment->battery->soc_pct = 100;
     vp_converter_init(&ups->converter, 10000, 97);
     vp_load_init(&ups->load, &ups->formed, grid->port.phases);
-    ups->input.bus = ups->bypass.bus = &grid->bus;
+    ups->input.bus = ups->bypass.bus = equipment->ac.bus;
     ups->output.bus = &ups->formed;
     ups->phase_count = ups->output_phase_count = grid->phase_count;
     ups->input_window = (struct vp_mains_window){60, 120, 10, 10};
@@ -169,8 +169,8 @@ static void run_output(struct vp_ups *ups, const struct vp_step *step)
     const bool locked = !(ups->base.conditions >> VP_BYPASS_SHIFT & VP_MAINS_TROUBLES);
     vp_bus_form(&ups->formed, &ups->output, ups->converter.rated_w,
                 ups->supply == VP_SUPPLY_OFF ? 0 : grid->nominal_v,
-                locked ? grid->bus.frequency_hz : grid->nominal_hz);
-    vp_loads_draw(&ups->load, on_bypass ? &grid->bus : &ups->formed, &ups->output);
+                locked ? ups->base.ac.bus->frequency_hz : grid->nominal_hz);
+    vp_loads_draw(&ups->load, on_bypass ? ups->base.ac.bus : &ups->formed, &ups->output);
     vp_loads_count(&ups->load, step);
 
     vp_port_clear(&ups->bypass);

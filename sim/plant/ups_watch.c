@@ -10,14 +10,15 @@ enum { BISECTIONS = 12 };
 static bool is_dead(const struct vp_ups *ups)
 {
     const struct vp_grid *grid = &ups->base.site->grid;
-    return 100 * vp_bus_span(&grid->bus, ups->base.ac.phases).high < DEAD_PCT * grid->nominal_v;
+    return 100 * vp_bus_span(ups->base.ac.bus, ups->base.ac.phases).high <
+           DEAD_PCT * grid->nominal_v;
 }
 
 static uint32_t judge(const struct vp_ups *ups, const struct vp_mains_window *window,
                       uint32_t before)
 {
     const struct vp_grid *grid = &ups->base.site->grid;
-    const struct vp_span span = vp_bus_span(&grid->bus, ups->base.ac.phases);
+    const struct vp_span span = vp_bus_span(ups->base.ac.bus, ups->base.ac.phases);
     const double low_pct = 100 * span.low / grid->nominal_v;
     const double high_pct = 100 * span.high / grid->nominal_v;
     if (is_dead(ups))
@@ -26,7 +27,7 @@ static uint32_t judge(const struct vp_ups *ups, const struct vp_mains_window *wi
         return VP_MAINS_LOW | VP_MAINS_PHASE_LOST;
 
     const double margin_pct = before ? HYSTERESIS_PCT : 0;
-    const double off_hz = grid->bus.frequency_hz - grid->nominal_hz;
+    const double off_hz = ups->base.ac.bus->frequency_hz - grid->nominal_hz;
     uint32_t troubles = 0;
     vp_flag(&troubles, VP_MAINS_LOW, low_pct < window->min_pct + margin_pct);
     vp_flag(&troubles, VP_MAINS_HIGH, high_pct > window->max_pct - margin_pct);

@@ -3,6 +3,7 @@
 #include "sim/plant/charger.h"
 #include "sim/plant/inverter.h"
 #include "sim/plant/meter.h"
+#include "sim/plant/parallel.h"
 #include "sim/script/core.h"
 
 /* (name, zone or nil) -> site */
@@ -13,6 +14,16 @@ static int add_site(lua_State *L)
     lua_pushlightuserdata(
         L, vp_engine_add_site(engine, luaL_checkstring(L, 1), zone ? zone : engine->zone));
     return 1;
+}
+
+/* (site, name of a part that a site may have) */
+static int fit(lua_State *L)
+{
+    static const char *const names[] = {"fuse", "transfer_switch", "generator", NULL};
+    static void (*const fitters[])(struct vp_site *) = {
+        vp_site_fit_fuse, vp_site_fit_transfer_switch, vp_site_fit_generator};
+    fitters[luaL_checkoption(L, 2, NULL, names)](((struct vp_place *)vp_check_handle(L, 1))->site);
+    return 0;
 }
 
 /* (site, map, name) -> device */
@@ -82,12 +93,26 @@ static int share_battery(lua_State *L)
     return vp_push_outcome(L, rc, &err);
 }
 
+/* (inverter, an inverter on the cable) */
+static int join_parallel(lua_State *L)
+{
+    struct vp_equipment *inverter = check_equipment(L, &vp_inverter_kind);
+    lua_remove(L, 1);
+    struct vp_equipment *other = check_equipment(L, &vp_inverter_kind);
+    struct vp_error err;
+    const int rc =
+        vp_parallel_join((struct vp_inverter *)inverter, (struct vp_inverter *)other, &err);
+    return vp_push_outcome(L, rc, &err);
+}
+
 const luaL_Reg vp_core_plant[] = {
     {"add_site", add_site},
+    {"fit", fit},
     {"add_device", add_device},
     {"commission", commission},
     {"add_circuit", add_circuit},
     {"place_meter", place_meter},
     {"share_battery", share_battery},
+    {"join_parallel", join_parallel},
     {NULL, NULL},
 };

@@ -33,8 +33,16 @@ local function within_limits(battery)
     and battery.current_a <= battery.max_charge_a + 1e-6 and -battery.current_a <= battery.max_discharge_a + 1e-6
 end
 
+local function one_source_feeds()
+  local source, generator = site.source, site.generator
+  return (source == "grid" or math.abs(site.grid.power_w) < 1e-6) and (source == "generator" or generator.power_w == 0)
+    and (source ~= "none" or site.load.power_w == 0) and generator.power_w >= -1e-6 and generator.fuel_l >= 0
+end
+
 plant.always(function()
-  local surplus_w = site.grid.power_w - site.load.power_w
+  assert(one_source_feeds(), site.source)
+  local surplus_w = site.grid.power_w + site.generator.power_w - site.load.power_w
+    - site.generator.load_bank_w - site.transfer_switch.surplus_w
   for _, device in ipairs(devices) do surplus_w = surplus_w + terms(device) end
   for _, battery in ipairs(batteries) do
     assert(within_limits(battery), tostring(battery))
@@ -42,7 +50,8 @@ plant.always(function()
   end
   local total = site.total
   return math.abs(surplus_w) <= 1
-    and math.abs(site.grid.power_w + total.pv_w - total.load_w - total.battery_w - total.loss_w) <= 1
+    and math.abs(site.grid.power_w + total.generator_w + total.pv_w
+      - total.load_w - total.battery_w - total.loss_w) <= 1
     and math.abs(meter.reading.power_w - site.grid.power_w) <= 1
 end, "the power balance")
 """
@@ -55,6 +64,7 @@ def device_source(rng, index, profile):
         options.append(f"rated_w = {rng.choice(profile['rated_w'])}")
     if profile["kind"] in ("inverter", "ups"):
         options.append(f"load = {rng.uniform(0, 3000)}")
+    options += profile.get("wiring", [])
     if shares:
         options.append("battery = devices[1].battery")
     source = f'devices[{index}] = site:device("{profile["profile"]}", {{ {", ".join(options)} }})\n'
@@ -64,10 +74,10 @@ def device_source(rng, index, profile):
         batteries[#batteries].soc_pct = {rng.choice([0, 100, rng.uniform(0, 100), 50])}\n"""
 
 
-def plant_source(rng, profiles, step_s):
+def plant_source(rng, profiles, step_s, parts=""):
     return f"""
         plant.clock{{ start = "2026-{rng.randint(1, 12):02}-11T{rng.randint(0, 23):02}:50Z", step = {step_s} }}
-        local site = plant.site{{ name = "site", latitude = {rng.uniform(-60, 60)},
+        local site = plant.site{{ name = "site", latitude = {rng.uniform(-60, 60)}, {parts}
           load = plant.noise{{ mean = 3000, sigma = 3000, period = {7 * step_s} }} }}
         local devices, batteries = {{}}, {{}}
         {"".join(device_source(rng, i + 1, it) for i, it in enumerate(profiles))}
@@ -136,5 +146,36 @@ def test_the_balance_holds(start, seed):
     for _ in range(60):
         index = rng.randrange(len(profiles))
         rng.choice([disturb_site, disturb_device, force_fault, write, write, write])(
+            rng, plant, index + 1, profiles[index])
+        plant.advance(step_s * rng.randint(1, 12))
+
+
+def disturb_sources(rng, plant, *_):
+    path, values = rng.choice([
+        ("grid.online", [True, False, False]), ("generator.run", [True, False]),
+        ("generator.auto_start", [True, False]), ("generator.fuel_l", [0, 0.01, 50]),
+        ("generator.alarm.overloaded", [False]), ("fuse.blown", [False]),
+        ("transfer_switch.grid_allowed", [True, False]), ("transfer_switch.closed_transition", [True, False]),
+        ("d2.parallel.connected", [True, True, False]), ("d1.grid_meter.ct1.phase", [1, 1, 2, 0]),
+        ("d3.grid_meter.ct3.reversed", [True, False]), ("d3.pv.available_w", [0, 4000, 30000])])
+    plant.set(f"site.{path}", rng.choice(values))
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("VPLANT_SEEDS", 12))))
+def test_the_balance_holds_with_many_sources(start, seed):
+    """A parallel pair that may form the bus, a third inverter, a generator and a main fuse."""
+    rng = random.Random(seed)
+    inverters = [it for it in PROFILES if it["kind"] == "inverter"]
+    three_phase = [it for it in inverters if it["profile"].endswith(("x3_hybrid_g4", "3ph", "tph"))]
+    pair, forms = three_phase[seed % len(three_phase)], ["grid_forming = true"]
+    profiles = [{**pair, "wiring": forms}, {**pair, "wiring": ["parallel = devices[1]", *rng.choice([forms, []])]},
+                rng.choice(inverters), rng.choice([it for it in PROFILES if it["kind"] in ("ups", "bms")])]
+    step_s = rng.choice([0.1, 1, 10, 60, 900])
+    parts = f"""generator = {{ rated_w = {rng.choice([5000, 30000])}, start_delay_s = {2 * min(step_s, 60)} }},
+        transfer_switch = {{ return_s = {3 * step_s}, sync_s = 0.3 }}, fuse = {{ rated_a = {rng.choice([6, 63])} }},"""
+    plant = start(plant_source(rng, profiles, step_s, parts), "--seed", seed)
+    for _ in range(60):
+        index = rng.randrange(len(profiles))
+        rng.choice([disturb_site, disturb_device, force_fault, write, *[disturb_sources] * 3])(
             rng, plant, index + 1, profiles[index])
         plant.advance(step_s * rng.randint(1, 12))

@@ -8,11 +8,23 @@ local function bare(kind, update)
   return { kind = kind, spaces = {}, firmware = { update = update } }
 end
 
--- A site of its own with an inverter whose intent is the table given.
+-- An inverter whose intent is the table given.
+function rig.add(site, options, intent)
+  return site:device(bare("inverter", function(device) device:intend(intent or {}) end), options)
+end
+
+-- The same on a site of its own.
 function rig.inverter(site_options, options, intent)
   local site = plant.site(site_options)
   options.name = "inverter"
-  return site, site:device(bare("inverter", function(device) device:intend(intent or {}) end), options)
+  return site, rig.add(site, options, intent)
+end
+
+-- An inverter with P(f) from 50.2 Hz.
+function rig.droop(site, options, droop_pct)
+  return site:device(bare("inverter", function(device)
+    device.grid_code.over_droop = { enabled = true, droop_pct = droop_pct }
+  end), options)
 end
 
 function rig.charger(site, options, intent)

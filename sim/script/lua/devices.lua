@@ -66,6 +66,19 @@ local function share_battery(owner, battery)
   check.must(owner.path .. ": battery", core.share_battery(owner.device, target.site, target.device, path))
 end
 
+-- Returns the unit whose cable it joined.
+local function join_parallel(owner, other)
+  local context = owner.path .. ": parallel"
+  local target, path = nodes.locate(other)
+  if not (target and target.device and path == "") then
+    check.fail("%s must be another inverter, not %s", context, check.show(other))
+  end
+  if target.site ~= owner.site then check.fail("%s: %s is on another site", context, other) end
+  if target.compiled.profile ~= owner.compiled.profile then check.fail("%s: %s is another product", context, other) end
+  check.must(context, core.join_parallel(owner.device, target.device))
+  return target
+end
+
 -- Deals with the options that wire hardware together, and takes them out of given and defaults.
 local function wire(owner, site, profile, given, defaults)
   for _, circuit in ipairs(profile.circuits) do core.add_circuit(owner.device, circuit.on == "backup") end
@@ -145,6 +158,7 @@ function devices.add(site, source, options)
     site = site_owner.site, device = core.add_device(site_owner.site, compiled.map, name), path = path,
     author = "option", methods = Device, members = { name = name, profile = profile.name }, compiled = compiled,
   }
+  local peer = profile.kind == "inverter" and given.parallel and join_parallel(owner, take(given, "parallel"))
   wire(owner, site, profile, given, defaults)
   check_keys(owner, profile, given)
   local default_settings = take(defaults, "settings")
@@ -153,6 +167,7 @@ function devices.add(site, source, options)
   if default_settings then
     nodes.set_all(setmetatable({ author = "firmware" }, { __index = owner }), "settings.", default_settings)
   end
+  if peer then core.update(peer.device) end
   start(owner, compiled, options, all, quirks)
   site_owner.members[name] = nodes.new(owner)
   return site_owner.members[name]

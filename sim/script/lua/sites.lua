@@ -32,6 +32,15 @@ local function note_move(owner, given)
     owner.path, latitude, longitude))
 end
 
+-- A site has these parts only if its options name them; `true` takes the defaults.
+local function fit(owner, given)
+  if given.generator then given.transfer_switch = given.transfer_switch or true end
+  for _, part in ipairs { "fuse", "transfer_switch", "generator" } do
+    if given[part] then core.fit(owner.site, part) end
+    if type(given[part]) == "boolean" then given[part] = nil end
+  end
+end
+
 ---@param options table
 ---@return Site
 function sites.add(options)
@@ -48,6 +57,7 @@ function sites.add(options)
   -- The site is in the engine by now, so a mistake must end the run even under pcall.
   local ok, problem = pcall(function()
     check_spelling(name, given)
+    fit(owner, given)
     nodes.set_all(owner, "", given)
     note_move(owner, given)
     check.must(name, core.commission(owner.site))
