@@ -55,11 +55,20 @@ local function negate_pv_meter(device)
   device.memory.pv_meter_negated = negated
 end
 
-local function written(device, write)
-  local values = write.values
+local function configure(device, values)
   if values.grid_regulation then regulations.apply(device) end
   if values.grid_meter_negate then device.grid_meter.inverted = values.grid_meter_negate == 1 end
   if values.pv_meter_negate then negate_pv_meter(device) end
+end
+
+local function restored(device, values)
+  configure(device, values)
+  periods.written(device, { time_period_control = true })
+end
+
+local function written(device, write)
+  local values = write.values
+  configure(device, values)
   rtc.written(device, values)
   periods.written(device, values)
   dispatch.written(device, values)
@@ -98,7 +107,7 @@ end
 ---@return table hooks
 return function(model)
   return {
-    start = start, check = check, written = written, read = read, refused = refused,
+    start = start, restored = restored, check = check, written = written, read = read, refused = refused,
     update = function(device) update(device, model) end,
   }
 end

@@ -84,6 +84,7 @@ return function(model)
     spaces = function(variant) return spaces(model, variant) end,
     faults = faults.list,
     state = state(),
+    keeps = upgrade.versions,
     firmware = firmware(model),
     functions = { [0x20] = upgrade.command, [0x21] = upgrade.content },
   }

@@ -98,6 +98,10 @@ function upgrade.content(device, data)
   return accept(0x21)
 end
 
+---@type string[] the settings that an update changes for good
+upgrade.versions = {}
+for _, object in pairs(OBJECTS) do upgrade.versions[#upgrade.versions + 1] = object.version end
+
 local function next_version(version)
   if type(version) == "number" then return version + 1 end
   return (version:gsub("%d+$", function(build) return ("%03d"):format((build + 1) % 1000) end))

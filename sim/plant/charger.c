@@ -189,7 +189,7 @@ static const struct vp_child children[] = {
     {"battery", &vp_battery_type, FIELD(base.battery), .pointer = true},
     {"dc_bus", &vp_dc_bus_type, FIELD(base.battery), .pointer = true},
     {"converter", &vp_converter_type, FIELD(converter)},
-    {"inverter", &vp_inverter_type, FIELD(inverter), .pointer = true},
+    {"inverter", &vp_inverter_type, FIELD(inverter), .pointer = true, .borrowed = true},
     {"intent", &intent_type, FIELD(intent)},
     {0},
 };

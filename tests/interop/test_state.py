@@ -1,5 +1,6 @@
 """--state: what devices keep over a restart. Addresses are the vendors'."""
 import json
+import re
 import shutil
 import signal
 
@@ -174,6 +175,29 @@ def test_the_plant_may_grow_and_an_unchanged_setting_follows_the_scenario(start,
     plant = start(BARN + HOME.replace("plant.clock", "print"), "--state", file, "--set", "mode=backup")
     assert plant.get("home.load.consumed_wh") == pytest.approx(1000)
     assert (plant.get("barn.load.consumed_wh"), plant.unit(1).holding(0x8B)) == (0, [2])
+
+
+def test_every_profile_reads_back_what_it_saved(file):
+    profiles = re.findall(r"^(\w+\.\w+),", vplant("devices", "--format", "csv").stdout, re.M)
+    scenario = 'plant.clock{ step = "1m" }' + "".join(
+        f'plant.site{{ name = "s{n}", load = 300 }}:device("{it}", {{ name = "it" }})' for n, it in enumerate(profiles))
+    assert run(file, scenario, "--until", "30h").returncode == 0
+    first = json.loads(file.read_text())["sites"]
+    assert run(file, scenario, "--until", 0).returncode == 0
+    for name, site in json.loads(file.read_text())["sites"].items():
+        before, after = first[name]["devices"]["it"], site["devices"]["it"]
+        assert after == {**before, "quantities": pytest.approx(before["quantities"])}, before["profile"]
+
+
+def test_a_bytewatt_acts_on_the_settings_that_it_kept(start, file):
+    scenario = """local home = plant.site{ name = "home" }
+        plant.tcp{ name = "lan", port = 0, units = { home:device("bytewatt.tph", { name = "it", pv = false }) } }"""
+    plant = start(scenario, "--state", file)
+    plant.unit(1).write_many(0x084F, [1, 10, 0, 0, 0, 0, 100, 11, 14])  # charge from 11:00 to 14:00
+    plant.stop()
+    plant = start(scenario, "--state", file)
+    plant.advance(30)
+    assert plant.get("home.it.battery.power_w") > 1000
 
 
 def edited(text, change):
