@@ -15,12 +15,24 @@ static const struct {
 } FLAGS[VP_FLAG_COUNT] = {
     [VP_FLAG_TCP] = {"--tcp", "PORT", "serve Modbus TCP on this port; 0 picks a free one"},
     [VP_FLAG_PTY] = {"--pty", "PATH", "serve Modbus RTU on a PTY with this symlink"},
+    [VP_FLAG_HOST] = {"--tcp", "[HOST:]PORT", "use Modbus TCP; a port alone is on 127.0.0.1"},
+    [VP_FLAG_RTU] = {"--rtu", "PATH", "use Modbus RTU on this serial port"},
+    [VP_FLAG_UNIT_ID] = {"--unit", "ID", "the unit id (default: the profile's)"},
+    [VP_FLAG_BAUD] = {"--baud", "N", "with --rtu (default: the profile's)"},
+    [VP_FLAG_PARITY] = {"--parity", "PARITY", "none, even or odd; likewise"},
+    [VP_FLAG_STOP_BITS] = {"--stop-bits", "1|2", "likewise"},
+    [VP_FLAG_TIMEOUT] = {"--timeout", "DURATION", "how long to wait for a reply (default 2s)"},
+    [VP_FLAG_PAUSE] = {"--pause", "DURATION", "from a reply to the next request (default 0)"},
+    [VP_FLAG_EVERY] = {"--every", "DURATION", "from one poll to the next (default 1s)"},
+    [VP_FLAG_TIMES] = {"--count", "N", "stop after this many polls"},
+    [VP_FLAG_FORCE] = {"--force", NULL, "replace FILE if it exists"},
+    [VP_FLAG_READING_FORMAT] = {"--format", "FORMAT", "text (default), csv or json"},
     [VP_FLAG_SPEED] = {"--speed", "N|max", "simulated seconds per second"},
     [VP_FLAG_PAUSED] = {"--paused", NULL, "move only when advanced over HTTP"},
     [VP_FLAG_UNTIL] = {"--until", "DURATION", "stop after this much simulated time, such as 24h"},
     [VP_FLAG_SEED] = {"--seed", "N", "seed the noise and math.random (default 1)"},
     [VP_FLAG_SET] = {"--set", "KEY=VALUE",
-                     "set plant.args.KEY, or a series' option; may be repeated"},
+                     "set plant.args.KEY, or a device's or series' option; may be repeated"},
     [VP_FLAG_HTTP] = {"--http", "PORT", "serve the control API on loopback; 0 picks a port"},
     [VP_FLAG_TRACE] = {"--trace", NULL, "print each request and its reply on stderr, decoded"},
     [VP_FLAG_READY_FILE] = {"--ready-file", "FILE", "write ports and paths here once all listen"},
@@ -47,8 +59,9 @@ static bool takes(const struct vp_command *command, int flag)
 
 void vp_command_print_help(const struct vp_command *command)
 {
-    printf("Usage: vplant %s%s%s [OPTION...]\n%s.\n\n", command->name, command->operand ? " " : "",
-           command->operand ? command->operand : "", command->summary);
+    printf("Usage: vplant %s%s%s%s%s [OPTION...]\n%s.\n\n", command->name,
+           command->operand ? " " : "", command->operand ? command->operand : "",
+           command->rest ? " " : "", command->rest ? command->rest : "", command->summary);
     for (int i = 0; i < VP_FLAG_COUNT; i++)
         if (takes(command, i))
             printf("  %s %-*s %s\n", FLAGS[i].name, 23 - (int)strlen(FLAGS[i].name),
@@ -75,7 +88,7 @@ static int find_flag(const struct vp_command *command, const char *word, struct 
                         name, spelling.nearest);
 }
 
-static int parse_whole(const char *text, uint64_t most, uint64_t *value, struct vp_error *err)
+int vp_parse_whole(const char *text, uint64_t most, uint64_t *value, struct vp_error *err)
 {
     char *end;
     errno = 0;
@@ -117,13 +130,13 @@ static int parse_value(struct vp_arguments *arguments, enum vp_flag flag, const 
     case VP_FLAG_UNTIL:
         return vp_duration_parse(text, &arguments->until_ms, err);
     case VP_FLAG_SEED:
-        return parse_whole(text, UINT64_MAX, &arguments->seed, err);
+        return vp_parse_whole(text, UINT64_MAX, &arguments->seed, err);
     case VP_FLAG_FORMAT:
         return parse_format(text, err);
     case VP_FLAG_TCP:
-        return parse_whole(text, UINT16_MAX, &port, err);
+        return vp_parse_whole(text, UINT16_MAX, &port, err);
     case VP_FLAG_HTTP: {
-        const int rc = parse_whole(text, UINT16_MAX, &port, err);
+        const int rc = vp_parse_whole(text, UINT16_MAX, &port, err);
         arguments->http_port = (uint16_t)port;
         return rc;
     }
@@ -168,6 +181,8 @@ int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *
             taken = parse_flag(arguments, command, words[i], words[i + 1], err);
         else if (command->operand && !arguments->operand)
             arguments->operand = words[i];
+        else if (command->rest)
+            *VP_APPEND(arguments->rest, arguments->rest_count) = words[i];
         else
             taken = vp_error_set(err, -EINVAL, "%s: unexpected '%s'", command->name, words[i]);
         if (taken < 0)

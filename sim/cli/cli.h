@@ -9,6 +9,18 @@ enum vp_status { VP_EXIT_OK, VP_EXIT_FAILED, VP_EXIT_USAGE };
 enum vp_flag {
     VP_FLAG_TCP,
     VP_FLAG_PTY,
+    VP_FLAG_HOST,
+    VP_FLAG_RTU,
+    VP_FLAG_UNIT_ID,
+    VP_FLAG_BAUD,
+    VP_FLAG_PARITY,
+    VP_FLAG_STOP_BITS,
+    VP_FLAG_TIMEOUT,
+    VP_FLAG_PAUSE,
+    VP_FLAG_EVERY,
+    VP_FLAG_TIMES,
+    VP_FLAG_FORCE,
+    VP_FLAG_READING_FORMAT,
     VP_FLAG_SPEED,
     VP_FLAG_PAUSED,
     VP_FLAG_UNTIL,
@@ -29,7 +41,7 @@ enum vp_flag {
     VP_FLAG_HELP,
     VP_FLAG_COUNT,
 };
-#define VP_TAKES(name) (1U << VP_FLAG_##name)
+#define VP_TAKES(name) (UINT64_C(1) << VP_FLAG_##name)
 #define VP_RUN_FLAGS                                                                               \
     (VP_TAKES(SPEED) | VP_TAKES(PAUSED) | VP_TAKES(UNTIL) | VP_TAKES(SEED) | VP_TAKES(SET) |       \
      VP_TAKES(HTTP) | VP_TAKES(READY_FILE) | VP_TAKES(RECORD) | VP_TAKES(RECORD_VALUES) |          \
@@ -40,6 +52,8 @@ struct vp_arguments {
     const char *given[VP_FLAG_COUNT]; /* as typed; "" for a flag without a value; NULL if absent */
     const char **sets;                /* each KEY=VALUE; the list is the caller's to free */
     size_t set_count;
+    const char **rest; /* the words after the operand; likewise the caller's to free */
+    size_t rest_count;
     double speed;
     int64_t until_ms;
     uint64_t seed;
@@ -58,17 +72,22 @@ struct vp_context {
 struct vp_command {
     const char *name;
     const char *operand; /* its name in the usage; NULL if it takes none */
+    const char *rest;    /* likewise, of the words that may follow it */
     const char *summary, *example;
-    unsigned flags;
+    uint64_t flags;
     enum vp_status (*run)(const struct vp_context *context);
 };
 
 extern const struct vp_command vp_run_command, vp_serve_command, vp_check_command,
-    vp_devices_command, vp_map_command, vp_quantities_command, vp_series_command;
+    vp_devices_command, vp_map_command, vp_quantities_command, vp_series_command, vp_read_command,
+    vp_write_command, vp_poll_command, vp_capture_command;
 
 /* words are those after the command's name. Returns 0, or -EINVAL with err set. */
 int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *command, int count,
                        char **words, struct vp_error *err);
+
+/* Reads decimal digits and nothing else. Returns 0, or -EINVAL with err set. */
+int vp_parse_whole(const char *text, uint64_t most, uint64_t *value, struct vp_error *err);
 
 void vp_command_print_help(const struct vp_command *command);
 

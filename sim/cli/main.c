@@ -12,8 +12,9 @@
 #include <unistd.h>
 
 static const struct vp_command *const COMMANDS[] = {
-    &vp_run_command, &vp_serve_command,      &vp_check_command, &vp_devices_command,
-    &vp_map_command, &vp_quantities_command, &vp_series_command};
+    &vp_run_command,   &vp_serve_command,      &vp_check_command,  &vp_devices_command,
+    &vp_map_command,   &vp_quantities_command, &vp_series_command, &vp_read_command,
+    &vp_write_command, &vp_poll_command,       &vp_capture_command};
 
 static void print_usage(FILE *stream)
 {
@@ -119,5 +120,6 @@ int main(int argc, char **argv)
         status = run(command, &arguments);
     }
     free(arguments.sets);
+    free(arguments.rest);
     return status;
 }

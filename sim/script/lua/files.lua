@@ -13,6 +13,14 @@ function files.resolve(path)
   return (path:find "^/" or files.folder == ".") and path or files.folder .. "/" .. path
 end
 
+---Whether it is a file that can be read, which a folder is not.
+---@param path string
+---@return boolean
+function files.exists(path)
+  local file <close> = io.open(path)
+  return file ~= nil and select(2, file:read(0)) == nil
+end
+
 ---The file as UTF-8 with LF line ends and no byte-order mark.
 ---@param path string
 ---@return string? text

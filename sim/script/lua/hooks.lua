@@ -21,7 +21,7 @@ for _, name in ipairs { "update", "fault", "read", "written" } do
 end
 
 -- Commands load their modules only when they are used.
-for _, name in ipairs { "serve", "list_devices", "print_map", "print_quantities", "show_series" } do
+for _, name in ipairs { "serve", "model_target", "list_devices", "print_map", "print_quantities", "show_series" } do
   hooks[name] = function(...) require("vplant." .. name)(...) end
 end
 

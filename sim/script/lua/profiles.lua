@@ -1,8 +1,10 @@
 -- Finds, checks and compiles device profiles.
 local check = require "vplant.check"
 local core = require "vplant.core"
+local files = require "vplant.files"
 local layout = require "vplant.layout"
 local line = require "vplant.line"
+local loader = require "vplant.loader"
 local rows = require "vplant.rows"
 
 local profiles = {}
@@ -96,9 +98,13 @@ end
 function profiles.names(from)
   local names = {}
   for i = (from or 0) + 1, #folders do
-    for _, path in ipairs(core.find_files(folders[i]:gsub("[*?[\\]", "\\%0") .. "/*/*.lua")) do
-      local name = path:match "([^/]+/[^/]+)%.lua$":gsub("/", ".")
-      if not name:find "^lib%." and is_profile(require(name)) then names[name] = true end
+    for _, path in ipairs(core.find_files(folders[i]:gsub("[*?[\\]", "\\%0") .. "/*/*.???")) do
+      local name, extension = path:match "([^/]+/[^/]+)%.(...)$"
+      name = name:gsub("/", ".")
+      if extension == "lua" and not name:find "^lib%." and is_profile(require(name))
+        or extension == "csv" and require("vplant.register_list").is_one(path) then
+        names[name] = true
+      end
     end
   end
   return check.sorted_keys(names)
@@ -113,16 +119,44 @@ function profiles.search_beside_scenario(folder)
   scenario_folders = scenario_folders + 1
 end
 
----@param source string|table a profile's name, or the profile itself
+-- Its own modules are found beside it, by their names alone or after their folder's.
+local function run_file(path)
+  local folder = path:match "^(.*)/" or "."
+  package.path = ("%s;%s/?.lua;%s/../?.lua"):format(package.path, folder, folder)
+  local module = loader.load(path)()
+  return is_profile(module) and module or check.fail("%s: it returns no table with 'kind' and 'spaces'", path)
+end
+
+local function read_file(path)
+  if path:lower():find "%.lua$" then return run_file(path) end
+  local text, reason = files.text(path)
+  if not text then check.fail("%s", reason) end
+  if text:find "^%s*{" or path:lower():find "%.json$" then return require("vplant.twin").of(text, path) end
+  return require("vplant.register_list").load(path)
+end
+
+local EXTENSIONS = { lua = true, csv = true, tsv = true, txt = true, json = true }
+
+local function find(name)
+  if name:find "/" or EXTENSIONS[name:lower():match "%.(%a+)$"] then return read_file(files.resolve(name)) end
+  for _, folder in ipairs(folders) do
+    local stem = folder .. "/" .. name:gsub("%.", "/")
+    if files.exists(stem .. ".lua") then break end
+    if files.exists(stem .. ".csv") then return read_file(stem .. ".csv") end
+  end
+  if package.searchpath(name, package.path) and is_profile(require(name)) then return require(name) end
+  if files.exists(files.resolve(name)) then return read_file(files.resolve(name)) end
+  check.unknown("device", "profile", name, profiles.names(scenario_folders))
+end
+
+---@param source string|table a name; the path of a profile, register list or capture; or the profile itself
 ---@return Profile
 function profiles.load(source)
   if loaded[source] then return loaded[source] end
   if type(check.type "string|table"(source, "the profile")) == "table" then
     loaded[source] = checked(source, source.title or "(untitled)")
-  elseif package.searchpath(source, package.path) and is_profile(require(source)) then
-    loaded[source] = checked(require(source), source)
   else
-    check.unknown("device", "profile", source, profiles.names(scenario_folders))
+    loaded[source] = checked(find(source), source)
   end
   return loaded[source]
 end

@@ -1,7 +1,6 @@
 -- The scenario behind `vplant serve`: one device on a site where something always moves.
-local check = require "vplant.check"
+local lone_device = require "vplant.lone_device"
 local plant = require "vplant"
-local profiles = require "vplant.profiles"
 
 local function varying(mean_w)
   return plant.noise { mean = mean_w, sigma = mean_w / 5, period = "15s" }
@@ -22,7 +21,6 @@ end
 ---@param port string? with neither this nor a path, it serves both at their defaults
 ---@param path string?
 return function(name, port, path)
-  local profile = profiles.load(name)
   local site = plant.site {
     name = "site",
     grid = {
@@ -32,11 +30,8 @@ return function(name, port, path)
     weather = { cloud_pct = plant.noise { mean = 50, sigma = 20, period = "1m" } },
     load = { power_w = varying(1500), power_factor = 0.95 },
   }
-  local device = site:device(name, { name = profile.kind, rated_w = plant.args.rated_w })
+  local device, profile = lone_device(site, name)
   liven(site, device, profile.kind)
-  for _, key in ipairs(check.sorted_keys(plant.args)) do
-    if key ~= "rated_w" then check.unknown("--set", "key", key, { "rated_w" }) end
-  end
 
   local factory = profile.line
   local units = { [factory.unit or 1] = device }

@@ -1,0 +1,147 @@
+#include "sim/cli/target.h"
+
+#include "sim/base/log.h"
+#include "sim/base/memory.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+enum { DEFAULT_TIMEOUT_MS = 2000 };
+
+void vp_wall_time(char text[static VP_INSTANT_TEXT_MAX])
+{
+    struct timespec now;
+    struct tm local;
+    clock_gettime(CLOCK_REALTIME, &now);
+    localtime_r(&now.tv_sec, &local);
+    vp_instant_format(now.tv_sec * 1000 + now.tv_nsec / 1000000, (int)local.tm_gmtoff, text);
+}
+
+/* PORT, HOST, HOST:PORT, or an IPv6 address, in brackets if a port follows. */
+static int parse_address(const char *text, struct vp_target *target, struct vp_error *err)
+{
+    const char *host = text, *port = "502", *colon = strrchr(text, ':');
+    size_t length = strlen(text);
+    if (strspn(text, "0123456789") == length) {
+        port = text;
+        host = "127.0.0.1";
+        length = strlen(host);
+    } else if (colon && (colon == strchr(text, ':') || colon[-1] == ']')) {
+        port = colon + 1;
+        length = colon - text;
+    }
+    if (length > 1 && host[0] == '[' && host[length - 1] == ']') {
+        host++;
+        length -= 2;
+    }
+    uint64_t number;
+    if (!length || length >= sizeof target->host ||
+        vp_parse_whole(port, UINT16_MAX, &number, err) < 0 || !number)
+        return vp_error_set(err, -EINVAL, "--tcp: '%s' is not PORT, HOST or HOST:PORT", text);
+    snprintf(target->host, sizeof target->host, "%.*s", (int)length, host);
+    snprintf(target->port, sizeof target->port, "%u", (uint16_t)number);
+    return 0;
+}
+
+/* Returns the index of the flag's value among the words, fallback if it is absent, or -EINVAL. */
+static int choose(const char *given, const char *const words[static 3], int fallback,
+                  struct vp_error *err)
+{
+    for (int i = 0; given && i < 3; i++)
+        if (strcmp(given, words[i]) == 0)
+            return i;
+    return given ? vp_error_set(err, -EINVAL, "'%s' is not %s, %s or %s", given, words[0], words[1],
+                                words[2])
+                 : fallback;
+}
+
+static int take_whole(const char *given, const char *flag, unsigned most, unsigned *value,
+                      struct vp_error *err)
+{
+    uint64_t number = *value;
+    if (given && vp_parse_whole(given, most, &number, err) < 0)
+        return vp_error_prefix(err, -EINVAL, "%s", flag);
+    *value = (unsigned)number;
+    return 0;
+}
+
+static int take_duration(const char *given, const char *flag, int64_t *ms, struct vp_error *err)
+{
+    return given && vp_duration_parse(given, ms, err) < 0
+               ? vp_error_prefix(err, -EINVAL, "%s", flag)
+               : 0;
+}
+
+static int parse_line(const char *const *given, struct vp_target *target, struct vp_error *err)
+{
+    static const char LETTERS[] = "NEO";
+    const int parity = choose(given[VP_FLAG_PARITY], (const char *[]){"none", "even", "odd"},
+                              (int)(strchr(LETTERS, target->parity) - LETTERS), err);
+    if (parity < 0)
+        return vp_error_prefix(err, -EINVAL, "--parity");
+    target->parity = LETTERS[parity];
+    if (take_whole(given[VP_FLAG_STOP_BITS], "--stop-bits", 2, &target->stop_bits, err) < 0 ||
+        !target->stop_bits)
+        return vp_error_set(err, -EINVAL, "--stop-bits must be 1 or 2");
+    return take_whole(given[VP_FLAG_BAUD], "--baud", 4000000, &target->baud, err);
+}
+
+static int parse_target(const char *const *given, const struct vp_line_settings *factory,
+                        struct vp_target *target, struct vp_error *err)
+{
+    *target = (struct vp_target){.path = given[VP_FLAG_RTU],
+                                 .unit = factory->unit,
+                                 .baud = factory->baud,
+                                 .stop_bits = factory->stop_bits,
+                                 .parity = factory->parity,
+                                 .timeout_ms = DEFAULT_TIMEOUT_MS};
+    if (!given[VP_FLAG_HOST] == !target->path)
+        return vp_error_set(err, -EINVAL, "give either --tcp [HOST:]PORT or --rtu PATH");
+    if (!target->path && (given[VP_FLAG_BAUD] || given[VP_FLAG_PARITY] || given[VP_FLAG_STOP_BITS]))
+        return vp_error_set(err, -EINVAL, "--baud, --parity and --stop-bits go with --rtu");
+    const int rc = target->path ? parse_line(given, target, err)
+                                : parse_address(given[VP_FLAG_HOST], target, err);
+    if (rc < 0 || take_whole(given[VP_FLAG_UNIT_ID], "--unit", UINT8_MAX, &target->unit, err) < 0 ||
+        take_duration(given[VP_FLAG_TIMEOUT], "--timeout", &target->timeout_ms, err) < 0 ||
+        take_duration(given[VP_FLAG_PAUSE], "--pause", &target->pause_ms, err) < 0)
+        return -EINVAL;
+    return vp_target_check(target, err);
+}
+
+static enum vp_status start(struct vp_visit *visit, enum vp_status (*job)(struct vp_visit *visit))
+{
+    const char *const *given = visit->arguments->given;
+    const int format = choose(given[VP_FLAG_READING_FORMAT],
+                              (const char *[]){"text", "csv", "json"}, VP_REPORT_TEXT, &visit->err);
+    if (format < 0)
+        return vp_error_prefix(&visit->err, VP_EXIT_USAGE, "--format");
+    visit->format = format;
+    if (parse_target(given, &visit->image.device->line, &visit->target, &visit->err) < 0)
+        return VP_EXIT_USAGE;
+    const enum vp_status status = job(visit);
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return status;
+    return vp_error_set(&visit->err, VP_EXIT_FAILED, "the output could not be written in full");
+}
+
+enum vp_status vp_visit_run(const struct vp_context *context,
+                            enum vp_status (*job)(struct vp_visit *visit))
+{
+    const struct vp_engine *engine = context->engine;
+    if (!vp_script_call(context->script, "model_target", &context->arguments->operand, 1))
+        return VP_EXIT_USAGE;
+    signal(SIGPIPE, SIG_IGN); /* a serial port gets its settings back only on a clean exit */
+    struct vp_visit visit = {.arguments = context->arguments};
+    visit.master = vp_master_new(&visit.target);
+    vp_image_init(&visit.image, engine->devices[engine->device_count - 1]);
+    const enum vp_status status = start(&visit, job);
+    if (status != VP_EXIT_OK && *visit.err.text)
+        vp_log("%s", visit.err.text);
+    free(visit.points.items);
+    vp_image_free(&visit.image);
+    vp_master_free(visit.master);
+    return status;
+}
