@@ -22,6 +22,7 @@ void vp_intent_reset(struct vp_intent *intent)
                                  .input_limit_w = INFINITY,
                                  .power_factor = 1,
                                  .backup = true,
+                                 .island_shifts = true,
                                  .island_floor_pct = 5,
                                  .island_restart_pct = 15};
 }
@@ -142,6 +143,9 @@ static const struct vp_quantity quantities[] = {
     {"island_restart_pct", "A starved island restarts here. Default 15", FIELD(island_restart_pct),
      PERCENT},
     {"island_hz", "Default 0, the grid's nominal", FIELD(island_hz), VP_CONTROL(0, 70)},
+    {"island_v", "To neutral. Default 0, the grid's nominal", FIELD(island_v), VP_CONTROL(0, 2000)},
+    {"island_shifts", "A surplus raises its island's frequency. Default true", FIELD(island_shifts),
+     VP_SWITCH(CONTROL)},
     {"role", "On a parallel cable. Default free", FIELD(role), .role = VP_ROLE_CONTROL,
      VP_CHOICE(role_names)},
     {"group_pv_limit_w", "The most PV that a master and its slaves take together",

@@ -22,7 +22,7 @@ struct vp_intent {
     double export_limit_w, import_limit_w, pv_limit_w, output_limit_w, input_limit_w;
     double reactive, reactive_var, power_factor;
     double per_phase, export_by_phase;
-    double backup, island_floor_pct, island_restart_pct, island_hz;
+    double backup, island_floor_pct, island_restart_pct, island_hz, island_v, island_shifts;
     double role, group_pv_limit_w;
 };
 

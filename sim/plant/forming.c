@@ -1,6 +1,7 @@
 #include "sim/plant/forming.h"
 
 #include "sim/base/maths.h"
+#include "sim/plant/microgrid.h"
 #include "sim/plant/overload.h"
 #include "sim/plant/site.h"
 
@@ -73,9 +74,11 @@ void vp_formers_form(const struct vp_site *site, struct vp_bus *bus, double shif
     double rated_w = 0;
     EACH (it, next_forming, site)
         rated_w += it->converter.rated_w;
-    if (first)
-        vp_bus_form(bus, site->feeder, rated_w, first->code.nominal_v,
-                    vp_inverter_island_hz(first) + shift_hz);
+    if (!first)
+        return;
+    const bool shifts = first->intent.island_shifts || site->microgrid->synchronising;
+    vp_bus_form(bus, site->feeder, rated_w, vp_inverter_island_v(first),
+                vp_inverter_island_hz(first) + (shifts ? shift_hz : 0));
 }
 
 static void find_levels(const struct vp_inverter *inverter, double ac_w[static LEVELS],

@@ -86,6 +86,7 @@ void vp_inverter_give_up(struct vp_inverter *inverter, enum vp_inverter_conditio
 void vp_inverter_account(struct vp_inverter *inverter, double others_w, const struct vp_step *step);
 
 double vp_inverter_pv_offer_w(const struct vp_inverter *inverter);
+double vp_inverter_island_v(const struct vp_inverter *inverter);
 double vp_inverter_island_hz(const struct vp_inverter *inverter);
 
 /* The site's load as it infers it: its own and its peers' power plus the import. It is negative

@@ -161,6 +161,11 @@ void vp_inverter_give_up(struct vp_inverter *inverter, enum vp_inverter_conditio
     inverter->overload_s = 0;
 }
 
+double vp_inverter_island_v(const struct vp_inverter *inverter)
+{
+    return inverter->intent.island_v ? inverter->intent.island_v : inverter->code.nominal_v;
+}
+
 double vp_inverter_island_hz(const struct vp_inverter *inverter)
 {
     return inverter->intent.island_hz ? inverter->intent.island_hz : inverter->code.nominal_hz;
@@ -224,6 +229,6 @@ void vp_inverter_run_island(struct vp_inverter *inverter, const struct vp_step *
     else
         supply_dc(inverter, 0, step);
     vp_bus_form(&inverter->island, &inverter->backup, inverter->converter.rated_w,
-                formed ? inverter->code.nominal_v : 0, vp_inverter_island_hz(inverter));
+                formed ? vp_inverter_island_v(inverter) : 0, vp_inverter_island_hz(inverter));
     vp_loads_draw(&inverter->load, &inverter->island, &inverter->backup);
 }
