@@ -1,0 +1,2 @@
+-- JD Auspice HBI, the central hybrid inverter.
+return require "jda.profile" "hbi"

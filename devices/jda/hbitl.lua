@@ -1,0 +1,2 @@
+-- JD Auspice HBITL, the string hybrid inverter.
+return require "jda.profile" "hbitl"

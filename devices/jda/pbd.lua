@@ -1,0 +1,2 @@
+-- JD Auspice PBD, the DC/DC solar charger.
+return require "jda.profile" "pbd"

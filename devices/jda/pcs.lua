@@ -1,0 +1,2 @@
+-- JD Auspice PCS, the battery inverter.
+return require "jda.profile" "pcs"

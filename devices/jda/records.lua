@@ -1,0 +1,123 @@
+-- What a unit remembers: its last 20 faults with their samples, and the battery's energy by period.
+local clock = require "lib.clock"
+local energy_log = require "lib.energy_log"
+local faults = require "jda.faults"
+local history = require "lib.history"
+
+local records = {}
+
+local DAY_S, SLOT_S = 86400, 1440
+
+---@type HistoryRing
+local LOG = { name = "fault_log", size = 20 }
+
+---@type EnergyLog
+local ENERGY = {
+  hourly_days = 1,
+  counters = {
+    charge = function(device) return device.battery.charged_wh end,
+    discharge = function(device) return device.battery.discharged_wh end,
+  },
+}
+
+-- The samples of the protocol's figure 1.15, in volts and amperes.
+local function inverter_samples(device, battery_a)
+  local pv, bridge, half_bus_v = device.pv, device.bridge, device.dc_link_v / 2
+  return {
+    pv.string1.voltage_v, pv.string2.voltage_v, pv.string1.current_a, pv.string2.current_a,
+    device.battery.voltage_v, battery_a, half_bus_v, half_bus_v,
+    bridge.l1.line_voltage_v, bridge.l2.line_voltage_v, bridge.l3.line_voltage_v,
+    bridge.l1.current_a, bridge.l2.current_a, bridge.l3.current_a,
+  }
+end
+
+local function charger_samples(device, battery_a)
+  local samples, volts = {}, device.battery.voltage_v
+  for n = 1, 5 do
+    local string = device.pv["string" .. n]
+    samples[n], samples[5 + n] = string.voltage_v, string.current_a
+  end
+  return table.move({ volts, battery_a, volts, device.output_a }, 1, 4, 11, samples)
+end
+
+---@param device Firmware
+---@param name string a fault that has begun
+function records.log_fault(device, name)
+  local family = device.memory.model.family
+  local fault = faults.of(family).named[name]
+  if not fault.word then return end
+  local battery_a = device.battery.current_a * (device.quirks.battery_positive == "charge" and 1 or -1)
+  local samples = (family == "pbd" and charger_samples or inverter_samples)(device, battery_a)
+  history.add(device, LOG, { word = fault.word - 1, bit = fault.bit, samples = samples })
+end
+
+---A sample in its unit, or two fields such as "day_hour" as the bytes of a word.
+local function log_value(device, n, part)
+  local entry = history.entries(device, LOG)[n]
+  if not entry then return 0 end
+  local high, low = part:match "^(%a+)_(%a+)$"
+  return high and entry[high] % 100 << 8 | entry[low] or entry.samples[tonumber(part:match "%d+")]
+end
+
+---Books what has flowed since the last time to the slot of the day in which that was.
+local function book_slots(device)
+  local flash, slot = device.flash, device.clock.local_s // SLOT_S
+  local books = flash.slots or { slot = slot, totals_wh = {}, charge = {}, discharge = {} }
+  local new_day = books.slot * SLOT_S // DAY_S ~= slot * SLOT_S // DAY_S
+  local n = math.floor(books.slot % (DAY_S // SLOT_S)) + 1
+  for name, read in pairs(ENERGY.counters) do
+    local total_wh = read(device)
+    books[name][n] = (books[name][n] or 0) + math.max(0, total_wh - (books.totals_wh[name] or total_wh))
+    books.totals_wh[name] = total_wh
+    if new_day then books[name] = {} end
+  end
+  flash.slots, books.slot = books, slot
+end
+
+local function history_wh(device, span, counter, n)
+  if span == "daily" and device.quirks.daily_history == "slots" then
+    book_slots(device)
+    return device.flash.slots[counter][n] or 0
+  end
+  local now = clock.from_seconds(device.clock.local_s - (span == "daily" and (n - 1) * DAY_S or 0))
+  local periods = {
+    daily = { year = now.year, month = now.month, day = now.day },
+    monthly = { year = now.year, month = now.month, day = n },
+    annual = { year = now.year, month = n },
+    decade = { year = now.year - (n - 1) },
+  }
+  return energy_log.wh(device, ENERGY, counter, periods[span])
+end
+
+---Brings a row of the log or of the history up to date.
+---@param device Firmware
+---@param name string
+function records.read(device, name)
+  local entry, part = name:match "^log(%d+)_(.*)$"
+  local span, counter, n = name:match "^(%a+)_(%a+)(%d+)$"
+  device.settings[name] = entry and log_value(device, tonumber(entry), part)
+    or history_wh(device, span, counter, tonumber(n))
+end
+
+---One entry of the log as its 18 registers.
+---@param device Firmware
+---@param n integer 1 is the newest
+---@return integer[]? words nil beyond the log
+function records.log_words(device, n)
+  if n < 1 or n > LOG.size then return nil end
+  local words = {}
+  for i, part in ipairs { "year_month", "day_hour", "minute_second", "word_bit" } do
+    words[i] = log_value(device, n, part)
+  end
+  for i = 1, 14 do words[4 + i] = math.floor(10 * log_value(device, n, "sample" .. i) + 0.5) end
+  return words
+end
+
+---@param device Firmware
+function records.update(device)
+  energy_log.update(device, ENERGY)
+  book_slots(device)
+  device:wake_in(SLOT_S - device.clock.local_s % SLOT_S)
+end
+
+return records

@@ -1,0 +1,148 @@
+-- The unit as such: its commissioned values, station number and clock, and the writes that it refuses.
+local clock = require "lib.clock"
+local digest = require "vplant.digest"
+local generator = require "lib.generator"
+
+local system = {}
+
+local ILLEGAL_VALUE = 0x03
+local SERIAL_FIRST, SERIAL_LAST = 180, 185
+
+local function commission_battery(device)
+  local settings, battery = device.settings, device.battery
+  local limits, mean_v = battery.limits, battery.nominal_v / battery.cells
+  settings.bms_communication = battery.present and battery.chemistry ~= "lead_acid" and "enabled" or "disabled"
+  settings.battery_groups, settings.battery_cells = battery.piles, battery.cells
+  settings.battery_capacity = battery.capacity_ah / battery.piles
+  settings.float_voltage, settings.high_voltage_fault = limits.charge_v + 0.05, limits.overvoltage_v
+  settings.low_voltage_warning, settings.low_voltage_fault = limits.discharge_v, limits.undervoltage_v
+  settings.discharge_cutoff_voltage = limits.discharge_v + 0.1
+  settings.battery_start_voltage, settings.single_pv_to_off_grid_voltage = 0.98 * mean_v, mean_v
+end
+
+-- Each protection's outer limit, inner limit and way back: shares of the voltage, or hertz from the nominal.
+local function commission_grid(device)
+  local settings, grid = device.settings, device.site.grid
+  local volts, hertz = grid.nominal_v * (device.phases == 3 and math.sqrt(3) or 1), grid.nominal_hz
+  settings.grid_voltage_max, settings.overvoltage_limit = 1.2 * volts, 1.15 * volts
+  settings.grid_voltage_min, settings.undervoltage_limit = 0.7 * volts, 0.8 * volts
+  settings.overvoltage_back, settings.undervoltage_back = 1.1 * volts, 0.85 * volts
+  settings.grid_frequency_max, settings.overfrequency_limit = hertz + 2, hertz + 1.5
+  settings.grid_frequency_min, settings.underfrequency_limit = hertz - 3, hertz - 2.5
+  settings.overfrequency_back, settings.underfrequency_back = hertz + 0.2, hertz - 0.5
+  settings.frequency_power_start, settings.frequency_power_recover = hertz + 0.2, hertz + 0.05
+  settings.output_frequency = hertz > 55 and 60 or 50
+  if generator.fitted(device) then
+    settings.generator, settings.generator_power_limit = "enabled", math.min(500e3, 0.9 * device.site.generator.rated_w)
+  end
+end
+
+---Sets what an installer would, so that the unit suits its site and its battery.
+---@param device Firmware
+function system.commission(device)
+  local memory, settings = device.memory, device.settings
+  memory.written = {}
+  if device.options.generation == "old" then settings.dtc = memory.model.old_dtc end
+  settings.serial = memory.serial or device.options.serial
+    or ("V%d%04X"):format(settings.dtc, digest.crc16(tostring(device)))
+  settings.station = memory.station or memory.link_unit or 1
+  commission_battery(device)
+  if memory.model.family ~= "pbd" then commission_grid(device) end
+end
+
+---Sets what an installer would for equipment that is added later, but leaves alone whatever has been written.
+---@param device Firmware
+---@param values table<string, number|string>
+function system.install(device, values)
+  for name, value in pairs(values) do
+    if not device.memory.written[name] then device.settings[name] = value end
+  end
+end
+
+---Until H23 is written, the station number is the one that the link gives it.
+---@param device Firmware
+---@param link table
+function system.attached(device, link)
+  local memory = device.memory
+  if link.kind == "serial" or not memory.link_unit then memory.link_unit = link.unit end
+  device.settings.station = memory.station or memory.link_unit
+end
+
+---A write of the year and month alone keeps the day, as far as that month has it.
+local function written_time(device, values)
+  local time = clock.amended(device, values, "clock_")
+  if not time then return nil end
+  if values.clock_year then time.year = 2000 + time.year end
+  while not values.clock_day and time.day > 28 and not clock.exists(time) do time.day = time.day - 1 end
+  return time
+end
+
+local function spoils_serial(write)
+  for i, word in ipairs(write.words) do
+    local addr, text = write.addr + i - 1, string.pack(">I2", word)
+    local unused = addr == SERIAL_LAST and word == 0
+    if addr >= SERIAL_FIRST and addr <= SERIAL_LAST and not unused and text:find "[^%d%u]" then return true end
+  end
+  return false
+end
+
+---@param device Firmware
+---@param write table
+---@return integer? exception
+---@return string? reason
+function system.check(device, write)
+  local values, rule = write.values, device.quirks.pv_power_setting
+  local time = written_time(device, values)
+  if time and not clock.exists(time) then return ILLEGAL_VALUE, "that date does not exist" end
+  if values.serial and spoils_serial(write) then
+    return ILLEGAL_VALUE, "a serial number has only digits and capital letters"
+  end
+  local in_ems = (values.ems or device.settings.ems) == "enabled"
+  if values.pv_power and (rule == "illegal_value" or rule == "needs_ems" and not in_ems) then
+    return ILLEGAL_VALUE, "this unit does not take a PV power setting"
+  end
+end
+
+---@param device Firmware
+---@param write table
+function system.written(device, write)
+  local memory, values = device.memory, write.values
+  local time = written_time(device, values)
+  for name in pairs(values) do memory.written[name] = true end
+  if time and clock.exists(time) then clock.set(device, time) end
+  if values.weekday then device.flash.weekday_shift = values.weekday - device.clock.weekday end
+  if values.serial then memory.serial = device.settings.serial end
+  if values.station then
+    memory.station = values.station
+    device:set_line { unit = values.station }
+  end
+  if values.factory_reset == "enabled" then
+    device:restore_defaults "all"
+    system.commission(device)
+  end
+end
+
+---The day of the week as the unit counts it, from 1 for Monday.
+---@param device Firmware
+---@return integer
+function system.weekday(device)
+  return math.floor((device.clock.weekday - 1 + (device.flash.weekday_shift or 0)) % 7 + 1)
+end
+
+---Brings a row of the clock up to date.
+---@param device Firmware
+---@param name string
+---@return boolean known whether it was one
+function system.read(device, name)
+  local settings = device.settings
+  if name == "weekday" then
+    settings.weekday = system.weekday(device)
+  elseif name:find "^clock_" then
+    for field, value in pairs(clock.get(device)) do settings["clock_" .. field] = value % 2000 end
+  else
+    return false
+  end
+  return true
+end
+
+return system
