@@ -101,7 +101,8 @@ static void run_to_end(struct serving *serving)
     const struct vp_arguments *arguments = context->arguments;
     if (arguments->given[VP_FLAG_SPEED])
         context->engine->speed = arguments->speed;
-    context->engine->keeps_ledgers = end_ms(context) != INT64_MAX || serving->summary_file;
+    if (end_ms(context) != INT64_MAX || serving->summary_file)
+        vp_engine_keep_ledgers(context->engine);
     vp_pacer_start(&serving->pacer, context->engine, context->loop,
                    arguments->given[VP_FLAG_PAUSED] != NULL, end_ms(context));
     struct vp_progress progress;

@@ -173,11 +173,17 @@ void vp_engine_start(struct vp_engine *engine)
         feed(engine, place, 0);
         place->site->stale |= place->feeds != NULL;
         vp_place_settle(place);
-        vp_ledger_open(&place->ledger, place->site);
         place->site->started = true;
     }
     engine->utc_offset_s = vp_zone_offset_s(vp_engine_local_zone(engine), engine->start_ms);
     engine->started = true;
+}
+
+void vp_engine_keep_ledgers(struct vp_engine *engine)
+{
+    for (size_t i = 0; i < engine->place_count; i++)
+        vp_ledger_open(&engine->places[i]->ledger, engine->places[i]->site);
+    engine->keeps_ledgers = true;
 }
 
 void vp_engine_wake(struct vp_engine *engine)

@@ -87,6 +87,9 @@ void vp_place_settle(struct vp_place *place);
 /* Ends the set-up with every site in its steady state. It runs no script yet. */
 void vp_engine_start(struct vp_engine *engine);
 
+/* From now on, each site's ledger counts. */
+void vp_engine_keep_ledgers(struct vp_engine *engine);
+
 /* Runs the scripts that are due. */
 void vp_engine_wake(struct vp_engine *engine);
 

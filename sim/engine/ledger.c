@@ -48,7 +48,7 @@ void vp_ledger_count(struct vp_ledger *ledger, const struct vp_site *site, int64
     const double dt_s = (double)dt_ms / 1000, dt_h = dt_s / 3600;
     const struct vp_balance balance = vp_site_balance(site);
     const double grid_w = vp_sum(site->grid.port.power_w);
-    const double import_w = vp_max(0, grid_w), export_w = vp_max(0, -grid_w);
+    const double import_w = vp_max(grid_w, 0), export_w = vp_max(-grid_w, 0);
     ledger->yield_wh += balance.pv_w * dt_h;
     ledger->load_wh += balance.load_w * dt_h;
     ledger->import_wh += import_w * dt_h;

@@ -8,13 +8,14 @@
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 struct job {
     struct vp_series *series;
     struct vp_reading reading; /* with what the file says added */
     struct vp_layout layout;
-    bool timed, in_utc, has_midnight_as_24;
+    bool timed, in_utc, has_00_00, has_24_00;
     size_t missing, first_missing_line;
     struct vp_error trailer; /* why a row was no data: an error only if more data follows */
 };
@@ -26,16 +27,28 @@ static int not_a(const struct vp_cells *row, size_t column, const char *wanted,
                         vp_cell(row, column), wanted);
 }
 
+static int refuse_stamp(const struct job *job, struct vp_error *err)
+{
+    const struct vp_cells *row = &job->layout.table.row;
+    const size_t column = job->layout.stamp;
+    const double number = strtod(vp_cell(row, column), NULL);
+    if (job->series->count)
+        return not_a(row, column, "a date or time", err);
+    if (number > 20000 && number < 80000)
+        return not_a(row, column, "a date, but a spreadsheet's count of days; format it as a date",
+                     err);
+    return not_a(row, column,
+                 "a date or time; save it like 2026-06-21 12:00, set time_column, or set interval "
+                 "to do without times",
+                 err);
+}
+
 static int read_stamp(const struct job *job, struct vp_stamp *stamp, struct vp_error *err)
 {
     const struct vp_layout *layout = &job->layout;
     const struct vp_cells *row = &layout->table.row;
     if (!vp_stamp_parse(vp_cell(row, layout->stamp), stamp))
-        return not_a(row, layout->stamp,
-                     job->series->count ? "a date or time"
-                                        : "a date or time; save it like 2026-06-21 12:00, set "
-                                          "time_column, or set interval to do without times",
-                     err);
+        return refuse_stamp(job, err);
     if (layout->clock == VP_NO_COLUMN)
         return 0;
     struct vp_stamp clock;
@@ -82,12 +95,28 @@ static int read_time(struct job *job, struct vp_sample *sample, struct vp_error 
                      : layout->month_first ? "a date with the month first; see the option dates"
                                            : "a date with the day first; see the option dates",
                      err);
-    job->has_midnight_as_24 |= stamp.time_ms == VP_DAY_MS;
+    job->has_00_00 |= stamp.time_ms == 0;
+    job->has_24_00 |= stamp.time_ms == VP_DAY_MS;
     sample->at_ms = day * VP_DAY_MS + stamp.time_ms;
     if (series->calendar == VP_DATED) {
         sample->at_ms -= 1000L * stamp.offset_s;
         sample->local = !stamp.has_offset && !job->in_utc;
     }
+    return 0;
+}
+
+/* Some exports write "950 W" in one row and "1.2 kW" in the next. */
+static int heed_own_unit(struct job *job, struct vp_sample *sample, struct vp_error *err)
+{
+    const struct vp_cells *row = &job->layout.table.row;
+    const struct vp_unit *own = vp_unit_after(vp_cell(row, job->layout.value));
+    if (!own)
+        return 0;
+    if (!job->series->unit)
+        job->series->unit = own;
+    if (own->measure != job->series->unit->measure)
+        return not_a(row, job->layout.value, "in the unit of its column", err);
+    sample->value *= own->factor / job->series->unit->factor;
     return 0;
 }
 
@@ -103,7 +132,7 @@ static int read_value(struct job *job, struct vp_sample *sample, struct vp_error
                             "commas in quotes, or part the columns by semicolons",
                             row->line, row->count, layout->names.count);
     if (vp_number_parse(cell, layout->decimal, &sample->value))
-        return 0;
+        return heed_own_unit(job, sample, err);
     if (!vp_is_missing(cell))
         return not_a(row, layout->value,
                      !vp_is_number(cell) ? "a number"
@@ -134,6 +163,7 @@ static int read_row(struct job *job, struct vp_error *err)
     struct vp_sample sample = {(int64_t)series->count, .line = (uint32_t)row->line};
     const char *lead = vp_cell(row, job->timed ? job->layout.stamp : 0);
     const bool worded = series->count && !isdigit((unsigned char)*lead) &&
+                        !vp_is_damaged_number(lead) &&
                         (*lead || !isdigit((unsigned char)row->cells[0][0]));
     if ((job->timed ? read_time(job, &sample, err) : read_value(job, &sample, err)) < 0) {
         if (worded && !job->trailer.text[0])
@@ -215,12 +245,25 @@ static void heed_the_header(struct job *job)
         job->series->unit = vp_unit_in_name(vp_cell(&layout->names, layout->value));
 }
 
+static void tell_of_rows_left_out(const struct job *job)
+{
+    struct vp_series *series = job->series;
+    if (job->trailer.text[0])
+        vp_series_describe(series, "no data after line %u",
+                           series->samples[series->count - 1].line);
+    for (size_t i = 1; !job->timed && i < series->count && !series->note[0]; i++)
+        if (series->samples[i].line > series->samples[i - 1].line + 1)
+            snprintf(series->note, sizeof series->note,
+                     "line %u: a row without a value takes no time; write NaN for a value that is "
+                     "missing",
+                     series->samples[i - 1].line + 1);
+}
+
 /* In a history, "unavailable" is routine: the sensor was out of reach, and the load went on. */
 static void heed_the_rows(struct job *job)
 {
     struct vp_reading *reading = &job->reading;
-    if (job->has_midnight_as_24 && !reading->stamps_end &&
-        job->series->samples[0].at_ms % VP_DAY_MS != 0)
+    if (job->has_24_00 && !job->has_00_00 && !reading->stamps_end)
         reading->stamps_end = VP_YES;
     if (!job->layout.entity_id || reading->gaps || !job->missing)
         return;
@@ -240,7 +283,6 @@ static int fit_calendar(const struct job *job, struct vp_error *err)
         series->end_ms = series->samples[series->count - 1].at_ms + series->interval_ms;
     } else if (series->calendar == VP_DAILY) {
         series->count -= series->count > 1 && series->samples[series->count - 1].at_ms >= VP_DAY_MS;
-        series->begin_ms = 0;
         series->end_ms = series->samples[0].at_ms + VP_DAY_MS;
     } else if (series->calendar == VP_SEASONAL &&
                (series->begin_ms != 0 || series->end_ms != VP_SEASONS * 7 * VP_DAY_MS)) {
@@ -255,6 +297,7 @@ static int parse(struct job *job, struct vp_error *err)
     describe_layout(job);
     if (read_rows(job, err) < 0 || (!job->timed && space_evenly(job, err) < 0))
         return -EINVAL;
+    tell_of_rows_left_out(job);
     heed_the_rows(job);
     /* The times of a single day are a schedule, with as few rows as it needs. */
     const bool events =
@@ -262,8 +305,10 @@ static int parse(struct job *job, struct vp_error *err)
     if (vp_samples_arrange(job->series, &job->reading, events, err) < 0 ||
         fit_calendar(job, err) < 0 || vp_samples_complete(job->series, &job->reading, err) < 0)
         return -EINVAL;
-    if (job->series->calendar == VP_DAILY)
+    if (job->series->calendar == VP_DAILY) {
+        job->series->begin_ms = 0;
         job->series->end_ms = VP_DAY_MS;
+    }
     return 0;
 }
 
@@ -272,7 +317,6 @@ int vp_data_file_parse(struct vp_series *series, const struct vp_text *text,
 {
     struct job job = {series, .reading = *reading};
     series->zone = reading->zone;
-    series->has_own_zone = reading->zone_is_given;
     int rc = vp_layout_find(&job.layout, text, reading, err);
     if (rc == 0)
         rc = parse(&job, err);

@@ -5,7 +5,6 @@
 #include <errno.h>
 #include <jansson.h>
 #include <stdlib.h>
-#include <string.h>
 
 static void write_value(FILE *out, const json_t *value)
 {
@@ -30,25 +29,41 @@ static void write_row(FILE *out, const json_t *paths, const json_t *time, const 
     }
 }
 
+static bool is_blank(const char *line, size_t length)
+{
+    while (length && (unsigned char)line[length - 1] <= ' ')
+        length--;
+    return length == 0;
+}
+
+/* Only the events of a recording name a device. Returns false if the entry is none of its kinds. */
+static bool write_entry(FILE *out, const json_t *entry, json_t **paths)
+{
+    const json_t *values = json_object_get(entry, "values");
+    if (!*paths) {
+        *paths = json_incref(json_object_get(entry, "paths"));
+        write_row(out, *paths, NULL, NULL);
+        return *paths != NULL;
+    }
+    if (json_object_get(entry, "device"))
+        return true;
+    if (values)
+        write_row(out, *paths, json_object_get(entry, "time"), values);
+    return values != NULL;
+}
+
 static int convert(FILE *out, const struct vp_text *text, json_t **paths, struct vp_error *err)
 {
     for (size_t at = 0, end, line = 1; at < text->size; at = end, line++) {
         end = vp_text_line_end(text, at);
-        json_error_t problem;
-        json_t *entry = json_loadb(text->bytes + at, end - at, JSON_DECODE_INT_AS_REAL, &problem);
-        const json_t *values = json_object_get(entry, "values");
-        const char *type = json_string_value(json_object_get(entry, "type"));
-        if (line == 1 && (*paths = json_incref(json_object_get(entry, "paths"))))
-            write_row(out, *paths, NULL, NULL);
-        else if (values && type && strcmp(type, "sample") == 0)
-            write_row(out, *paths, json_object_get(entry, "time"), values);
-        fputc('\n', out);
-        const bool blank = text->bytes[at] == '\n' || text->bytes[at] == '\r', parsed = entry;
+        json_t *entry = json_loadb(text->bytes + at, end - at, JSON_DECODE_INT_AS_REAL, NULL);
+        const bool known = is_blank(text->bytes + at, end - at) || write_entry(out, entry, paths);
         json_decref(entry);
-        if (!*paths)
-            return vp_error_set(err, -EINVAL, "this is JSON, but no recording; save it as CSV");
-        if (!parsed && !blank)
-            return vp_error_set(err, -EINVAL, "line %zu: this is not JSON: %s", line, problem.text);
+        fputc('\n', out);
+        if (!known)
+            return vp_error_set(err, -EINVAL,
+                                "line %zu is not from a recording; other JSON must be saved as CSV",
+                                line);
     }
     return 0;
 }

@@ -13,7 +13,7 @@
 struct glance {
     size_t at, line; /* to read it again */
     size_t width, filled, stamp;
-    bool has_number, starts_like_data, only_units;
+    bool has_number, starts_like_data, damaged, only_units;
 };
 
 /* A written date counts before a time of day, and that before digits that could be Unix time. */
@@ -54,6 +54,7 @@ static void take_glance(const struct vp_cells *row, struct glance *glance)
         glance->only_units &= is_unit_cell(cell);
     }
     glance->starts_like_data = isdigit((unsigned char)row->cells[0][0]) && glance->has_number;
+    glance->damaged = row->count == 1 && vp_is_damaged_number(row->cells[0]);
 }
 
 /* The column in which most rows have a time; none if far more have only numbers. */
@@ -109,6 +110,8 @@ static void add_names(struct vp_layout *layout, const struct glance *header)
         if (i == names->count)
             *VP_APPEND(names->cells, names->count) = vp_strdup("");
         const char *name = names->cells[i], *more = row->cells[i];
+        if (strchr(name, '(') || strchr(name, '['))
+            continue;
         const bool bracketed = *name && *more && *more != '(' && *more != '[';
         const size_t size = strlen(name) + strlen(more) + 4;
         char *joined = vp_alloc(size, 1);
@@ -150,8 +153,9 @@ static int find_start(struct vp_layout *layout, struct vp_error *err)
                             count ? "there are no rows of data: numbers, parted by commas, "
                                     "semicolons or tabs, within the first 200 rows"
                                   : "the file is empty");
-    /* A row with a damaged date must be refused, not taken for the header. */
-    while (first > 0 && rows[first - 1].starts_like_data)
+    /* A row with a damaged date or number must be refused, not taken for the header. */
+    while (first > 0 && (rows[first - 1].starts_like_data ||
+                         (rows[first - 1].damaged && rows[first].width == 1)))
         first--;
     if (first > 0)
         take_header(layout, rows, first);

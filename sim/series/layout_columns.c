@@ -75,16 +75,27 @@ static const struct vp_cells *first_row(struct vp_layout *layout)
     return &layout->table.row;
 }
 
-/* A column with such a name must hold times, even if they cannot be read. */
-static size_t column_named_for_time(const struct vp_layout *layout)
+static size_t first_named(const struct vp_layout *layout, const char *const *names)
 {
-    static const char *const names[] = {"date",      "datum", "timestamp",  "datetime",
-                                        "time",      "zeit",  "ts",         "epoch",
-                                        "unix time", "unix",  "zeitstempel"};
     size_t column = VP_NO_COLUMN;
-    for (size_t i = 0; i < VP_COUNT(names) && column == VP_NO_COLUMN; i++)
-        column = column_named(layout, names[i]);
+    while (*names && column == VP_NO_COLUMN)
+        column = column_named(layout, *names++);
     return column;
+}
+
+/* A column named for a date or a time must hold them, even if they cannot be read. */
+static void heed_time_names(struct vp_layout *layout)
+{
+    static const char *const dates[] = {"date",        "datum",    "timestamp",
+                                        "zeitstempel", "datetime", NULL};
+    static const char *const times[] = {"time", "zeit", "ts", "epoch", "unix time", "unix", NULL};
+    struct vp_stamp stamp;
+    if (vp_stamp_parse(vp_cell(first_row(layout), layout->stamp), &stamp) && stamp.has_date)
+        return;
+    if (first_named(layout, dates) != VP_NO_COLUMN)
+        layout->stamp = first_named(layout, dates);
+    else if (layout->stamp == VP_NO_COLUMN)
+        layout->stamp = first_named(layout, times);
 }
 
 static size_t find_clock(struct vp_layout *layout)
@@ -111,8 +122,8 @@ static int find_times(struct vp_layout *layout, const struct vp_reading *reading
     if (reading->time_column &&
         choose(&layout->names, reading->time_column, &layout->stamp, err) < 0)
         return -EINVAL;
-    if (layout->stamp == VP_NO_COLUMN)
-        layout->stamp = column_named_for_time(layout);
+    if (!reading->time_column)
+        heed_time_names(layout);
     layout->clock = find_clock(layout);
     layout->season = column_named(layout, "period");
     layout->weekday = column_named(layout, "weekday");

@@ -58,9 +58,16 @@ bool vp_number_parse(const char *text, char decimal, double *value)
 {
     if (isalpha((unsigned char)*text))
         return parse_switch(text, value);
-    if (strlen(text) >= DIGITS_MAX)
+    size_t length = strlen(text);
+    if (length >= DIGITS_MAX)
         return false;
-    char plain[DIGITS_MAX], *out = plain, *end;
+    char bare[DIGITS_MAX], plain[DIGITS_MAX], *out = plain, *end;
+    const struct vp_unit *unit = vp_unit_after(text);
+    for (length -= unit ? strlen(unit->name) : 0; length && text[length - 1] == ' ';)
+        length--;
+    memcpy(bare, text, length);
+    bare[length] = '\0';
+    text = bare;
     /* A spreadsheet shows an apostrophe before a number that it holds as text. */
     text += *text == '\'';
     if (take(&text, "-") || take(&text, "\u2212"))
@@ -89,10 +96,20 @@ bool vp_is_number(const char *text)
 
 bool vp_is_missing(const char *text)
 {
-    static const char *const words[] = {"",    "?",    "-",    "--",      "nan",         "na",
-                                        "n/a", "#n/a", "null", "unknown", "unavailable", "none",
-                                        NULL};
-    return is_one_of(text, words);
+    static const char *const words[] = {"",    "?",    "-",       "--",          "nan",
+                                        "na",  "n/a",  "#n/a",    "null",        "none",
+                                        "inf", "-inf", "unknown", "unavailable", NULL};
+    return is_one_of(text, words) || (*text == '#' && strchr("!?", text[strlen(text) - 1]));
+}
+
+bool vp_is_damaged_number(const char *text)
+{
+    static const char FULL_WIDTH_DIGIT[] = "\xEF\xBC";
+    const char *word = strrchr(text, ' ') ? strrchr(text, ' ') + 1 : text;
+    if (strncmp(text, FULL_WIDTH_DIGIT, 2) == 0 && (unsigned char)text[2] >> 4 == 9)
+        return true;
+    return !vp_is_number(text) && strpbrk(word, ".,") &&
+           (vp_is_number(word) || isdigit((unsigned char)*text));
 }
 
 const struct vp_unit *vp_unit_find(const char *name, size_t length)
@@ -110,6 +127,15 @@ const struct vp_unit *vp_unit_find(const char *name, size_t length)
         if (strlen(units[i].name) == length && strncasecmp(units[i].name, name, length) == 0)
             return units[i].factor == 1e6 && *name != 'M' ? NULL : &units[i];
     return NULL;
+}
+
+const struct vp_unit *vp_unit_after(const char *number)
+{
+    const size_t length = strlen(number);
+    size_t start = length;
+    while (start && (isalpha((unsigned char)number[start - 1]) || number[start - 1] == '%'))
+        start--;
+    return start && start < length ? vp_unit_find(number + start, length - start) : NULL;
 }
 
 /* A slash binds, so that W/m2 and EUR/kWh are words of their own. */

@@ -52,7 +52,8 @@ int vp_series_parse(struct vp_series *series, const struct vp_text *text,
                     const struct vp_reading *reading, struct vp_error *err)
 {
     *series = (struct vp_series){0};
-    const bool json = vp_text_starts(text, "{") || vp_text_starts(text, "[{");
+    const bool json =
+        vp_text_starts(text, "{") || vp_text_starts(text, "[{") || vp_text_starts(text, "[\n");
     const int rc = json                       ? parse_recording(series, text, reading, err)
                    : vp_is_weather_file(text) ? parse_weather(series, text, reading, err)
                                               : vp_data_file_parse(series, text, reading, err);

@@ -33,7 +33,7 @@ struct vp_series {
     enum vp_calendar calendar;
     int64_t begin_ms, end_ms, interval_ms; /* the last is the usual one */
     const struct vp_zone *zone;            /* of its local times, if it had any */
-    bool has_local_times, has_own_zone;
+    bool has_local_times;
     bool has_leap_day, has_offset; /* yearly; without an offset it follows the site's */
     int offset_s;
     const struct vp_unit *unit; /* the file's, or NULL. Powers and energies have become watts */

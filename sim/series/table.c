@@ -234,10 +234,18 @@ void vp_cell_write(FILE *file, const char *text, size_t length)
     fputs(quoted ? "\"" : "", file);
 }
 
+/* The length of the space or punctuation that starts here, full-width brackets included. */
+static size_t filler_length(const char *name)
+{
+    const bool wide = strncmp(name, "\uFF08", 3) == 0 || strncmp(name, "\uFF09", 3) == 0;
+    return wide ? 3 : strspn(name, " _-.'\"()[]");
+}
+
 /* The next byte of a name that counts, in lower case: Latin-1 letters too. */
 static int next_letter(const char **name)
 {
-    *name += strspn(*name, " _-.'\"()[]");
+    while (filler_length(*name))
+        *name += filler_length(*name);
     const unsigned char byte = **name;
     if (!byte)
         return 0;

@@ -41,8 +41,9 @@ static bool read_epw_stamp(const struct job *job, struct vp_stamp *stamp)
 static bool read_tmy3_stamp(const struct job *job, struct vp_stamp *stamp)
 {
     struct vp_stamp clock;
-    if (!vp_stamp_parse(vp_cell(&job->table.row, 0), stamp) ||
-        !vp_stamp_parse(vp_cell(&job->table.row, 1), &clock) || clock.has_date)
+    if (!vp_stamp_parse(vp_cell(&job->table.row, job->header.date_column), stamp) ||
+        !vp_stamp_parse(vp_cell(&job->table.row, job->header.time_column), &clock) ||
+        clock.has_date)
         return false;
     /* A spreadsheet shows 24:00 as 00:00, and leaves the date. */
     stamp->time_ms = vp_floor_mod(clock.time_ms - HOUR_MS, VP_DAY_MS);
@@ -55,9 +56,11 @@ static bool read_start(struct job *job, int64_t *at_ms)
     const enum vp_weather_format format = job->header.format;
     struct vp_stamp stamp;
     int64_t day;
-    const bool read = format == VP_EPW    ? read_epw_stamp(job, &stamp)
-                      : format == VP_TMY3 ? read_tmy3_stamp(job, &stamp)
-                                          : vp_stamp_parse(vp_cell(&job->table.row, 0), &stamp);
+    const bool read =
+        format == VP_EPW ? read_epw_stamp(job, &stamp)
+        : format == VP_TMY3
+            ? read_tmy3_stamp(job, &stamp)
+            : vp_stamp_parse(vp_cell(&job->table.row, job->header.date_column), &stamp);
     if (format != VP_PVGIS_HOURLY)
         stamp.year = LEAP_YEAR;
     if (!read || !vp_stamp_day(&stamp, !stamp.dotted && format == VP_TMY3, &day))
@@ -101,7 +104,7 @@ static int read_rows(struct job *job, struct vp_error *err)
     while ((rc = vp_table_next(&job->table, err)) > 0) {
         struct vp_sample sample = {.line = (uint32_t)row->line};
         if (!read_start(job, &sample.at_ms)) {
-            if (!isdigit((unsigned char)row->cells[0][0]))
+            if (!isdigit((unsigned char)*vp_cell(row, job->header.date_column)))
                 continue; /* the legend */
             return vp_error_set(err, -EINVAL, "line %zu: its date or time is not valid", row->line);
         }

@@ -57,11 +57,13 @@ static void read_pvgis_line(struct vp_weather_header *header, const struct vp_ce
 
 static void read_pvgis_columns(struct vp_weather_header *header, const struct vp_cells *row)
 {
-    if (column_of(row, "time(UTC)") == 1 && column_of(row, "G(h)")) {
+    if (column_of(row, "time(UTC)") && column_of(row, "G(h)")) {
         header->format = VP_PVGIS_TMY;
+        header->date_column = column_of(row, "time(UTC)") - 1;
         name_columns(header, row, (const char *[]){"G(h)", "Gb(n)", "Gd(h)", "T2m", "WS10m"});
-    } else if (column_of(row, "time") == 1 && (column_of(row, "G(i)") || column_of(row, "Gb(i)"))) {
+    } else if (column_of(row, "time") && (column_of(row, "G(i)") || column_of(row, "Gb(i)"))) {
         header->format = VP_PVGIS_HOURLY;
+        header->date_column = column_of(row, "time") - 1;
         name_columns(header, row, (const char *[]){"G(i)", NULL, NULL, "T2m", "WS10m"});
         static const char *const parts[VP_CHANNEL_PARTS] = {"Gb(i)", "Gd(i)", "Gr(i)"};
         for (int i = 0; i < VP_CHANNEL_PARTS && !column_of(row, "G(i)"); i++)
@@ -91,8 +93,11 @@ static void read_tmy3_line(struct vp_weather_header *header, const struct vp_cel
         header->utc_offset_h = number_in(row, 3);
         header->latitude_deg = number_in(row, 4);
         header->longitude_deg = number_in(row, 5);
-    } else if (column_of(row, "Date (MM/DD/YYYY)") == 1 && column_of(row, "GHI (W/m^2)")) {
+    } else if (column_of(row, "Date (MM/DD/YYYY)") && column_of(row, "Time (HH:MM)") &&
+               column_of(row, "GHI (W/m^2)")) {
         header->format = VP_TMY3;
+        header->date_column = column_of(row, "Date (MM/DD/YYYY)") - 1;
+        header->time_column = column_of(row, "Time (HH:MM)") - 1;
         name_columns(header, row,
                      (const char *[]){"GHI (W/m^2)", "DNI (W/m^2)", "DHI (W/m^2)", "Dry-bulb (C)",
                                       "Wspd (m/s)"});

@@ -12,6 +12,7 @@ struct vp_weather_header {
     enum vp_weather_format format;
     double latitude_deg, longitude_deg, utc_offset_h; /* NaN where it does not say */
     double light_offset_h, slope_deg, rows_per_hour;
+    size_t date_column, time_column;               /* from 0 */
     size_t columns[VP_CHANNELS][VP_CHANNEL_PARTS]; /* to add up, from 1; 0 for none */
 };
 
