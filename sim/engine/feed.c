@@ -13,7 +13,7 @@ enum { INSTANT_STEP_MS = 1000 };
 struct vp_feed {
     struct vp_feed *next;
     struct vp_path path;
-    void *root;
+    void *root, *part; /* where the path starts, and where it leads */
     enum vp_feed_kind kind;
     bool averages;
     size_t count;
@@ -25,9 +25,9 @@ static void apply(const struct vp_feed *feed, const double values[static VP_FEED
     if (feed->kind == VP_FEED_QUANTITY)
         vp_path_set(&feed->path, feed->root, values[0]);
     else if (feed->kind == VP_FEED_PHASES)
-        vp_load_set_phases(vp_path_part(&feed->path, feed->root), values);
+        vp_load_set_phases(feed->part, values);
     else
-        memcpy(((struct vp_weather *)vp_path_part(&feed->path, feed->root))->measured, values,
+        memcpy(((struct vp_weather *)feed->part)->measured, values,
                sizeof(double[VP_FEED_SIGNALS]));
 }
 
@@ -92,7 +92,7 @@ static int check_range(const struct vp_quantity *quantity, const struct vp_signa
 
 static void switch_to_measured_light(const struct vp_feed *feed)
 {
-    struct vp_weather *weather = vp_path_part(&feed->path, feed->root);
+    struct vp_weather *weather = feed->part;
     weather->follows_sun = false;
     weather->light = feed->kind == VP_FEED_PLANE ? VP_LIGHT_IN_PLANE : VP_LIGHT_MEASURED;
 }
@@ -111,7 +111,8 @@ struct vp_feed *vp_feed_add(const struct vp_value *input, enum vp_feed_kind kind
     /* Light must suit the sun, which is placed at the step's end. */
     const bool averages = takes_fractions(quantity) && path->type != &vp_weather_type;
     struct vp_feed *feed = vp_alloc(1, sizeof *feed + count * sizeof *signals);
-    *feed = (struct vp_feed){NULL, *path, vp_value_root(input), kind, averages, count};
+    *feed = (struct vp_feed){NULL,     *path, vp_value_root(input), vp_value_part(input), kind,
+                             averages, count};
     for (size_t i = 0; i < count; i++) {
         feed->signals[i] = signals[i];
         feed->signals[i].min = vp_max(signals[i].min, quantity->min);

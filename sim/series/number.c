@@ -61,12 +61,11 @@ bool vp_number_parse(const char *text, char decimal, double *value)
     size_t length = strlen(text);
     if (length >= DIGITS_MAX)
         return false;
-    char bare[DIGITS_MAX], plain[DIGITS_MAX], *out = plain, *end;
+    char bare[DIGITS_MAX] = "", plain[DIGITS_MAX], *out = plain, *end;
     const struct vp_unit *unit = vp_unit_after(text);
     for (length -= unit ? strlen(unit->name) : 0; length && text[length - 1] == ' ';)
         length--;
     memcpy(bare, text, length);
-    bare[length] = '\0';
     text = bare;
     /* A spreadsheet shows an apostrophe before a number that it holds as text. */
     text += *text == '\'';

@@ -81,7 +81,8 @@ static double chance_in(const struct appliance *appliance, int64_t slot_s)
     const int64_t day = slot_s / VP_DAY_S;
     const char *hours =
         vp_weekday_of(day) > 5 ? appliance->habit->weekend : appliance->habit->weekday;
-    const double chance = appliance->chance * (hours[slot_s % VP_DAY_S / HOUR_S] - '0') / 9;
+    const int ninths = hours[slot_s % VP_DAY_S / HOUR_S] - '0';
+    const double chance = appliance->chance * ninths / 9;
     if (chance == 0 || appliance->winter == 0)
         return chance;
     return chance * (1 + appliance->winter * cos(2 * M_PI * (double)day / 365.2425));
@@ -111,7 +112,7 @@ static double share_on(const struct vp_seeded_load *load, const struct appliance
         return 1;
     if (appliance->phase == ALL)
         return 1.0 / PHASES;
-    return (appliance->phase + (int)(load->stream % PHASES)) % PHASES == load->phase;
+    return (appliance->phase + (int)(load->stream % PHASES)) % PHASES == load->phase ? 1 : 0;
 }
 
 static bool find_piece(struct vp_signal *signal, int64_t at_ms)
