@@ -66,6 +66,7 @@ bool vp_number_parse(const char *text, char decimal, double *value)
     for (length -= unit ? strlen(unit->name) : 0; length && text[length - 1] == ' ';)
         length--;
     memcpy(bare, text, length);
+    bare[length] = '\0';
     text = bare;
     /* A spreadsheet shows an apostrophe before a number that it holds as text. */
     text += *text == '\'';
