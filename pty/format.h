@@ -1,4 +1,4 @@
-/* format.h: how characters go on a serial line. They always have 8 data bits. */
+/* format.h: how characters go on a serial line. */
 #ifndef VP_FORMAT_H
 #define VP_FORMAT_H
 #include <stdint.h>
@@ -6,13 +6,13 @@
 struct vp_format {
     uint32_t baud;
     char parity; /* 'N', 'E' or 'O' */
-    uint8_t stop_bits;
+    uint8_t stop_bits, data_bits;
 };
 
 /* The line time of one character, rounded up; 0 at 0 baud. */
 static inline int64_t vp_character_ns(struct vp_format format)
 {
-    const int64_t bits = 1 + 8 + (format.parity != 'N') + format.stop_bits;
+    const int64_t bits = 1 + format.data_bits + (format.parity != 'N') + format.stop_bits;
     return format.baud ? (bits * 1000000000 + format.baud - 1) / format.baud : 0;
 }
 #endif

@@ -57,6 +57,27 @@ struct vp_port_settings vp_port_settings(int fd)
     };
 }
 
+struct vp_port_settings vp_port_settings_of(struct vp_format format)
+{
+    return (struct vp_port_settings){
+        .baud = format.baud, .stop_bits = format.stop_bits, .odd_parity = format.parity == 'O'};
+}
+
+static bool is_near(uint32_t baud, uint32_t wanted)
+{
+    return llabs((int64_t)baud - wanted) * 100 <= (int64_t)wanted * BAUD_TOLERANCE_PCT;
+}
+
+bool vp_port_set_baud(int fd, uint32_t baud)
+{
+    struct termios2 settings;
+    if (ioctl(fd, TCGETS2, &settings) < 0)
+        return false;
+    settings.c_cflag = (settings.c_cflag & ~(CBAUD | CIBAUD)) | baud_code(baud);
+    settings.c_ispeed = settings.c_ospeed = baud;
+    return ioctl(fd, TCSETS2, &settings) == 0 && is_near(vp_port_settings(fd).baud, baud);
+}
+
 void vp_port_mark(int fd)
 {
     struct termios2 settings;
@@ -68,8 +89,7 @@ void vp_port_mark(int fd)
 
 const char *vp_port_mismatch(struct vp_port_settings client, struct vp_format device)
 {
-    const int64_t error = llabs((int64_t)client.baud - device.baud);
-    if (error * 100 > (int64_t)device.baud * BAUD_TOLERANCE_PCT)
+    if (!is_near(client.baud, device.baud))
         return "baud rate";
     if (client.stop_bits != device.stop_bits)
         return "stop bits";

@@ -19,6 +19,12 @@ int vp_port_configure(int fd, struct vp_format format);
 
 struct vp_port_settings vp_port_settings(int fd);
 
+/* The settings that a port with this format shows. */
+struct vp_port_settings vp_port_settings_of(struct vp_format format);
+
+/* Sets any rate, and returns whether the port has taken it. */
+bool vp_port_set_baud(int fd, uint32_t baud);
+
 /* glibc's tcsetattr fails if a PTY drops the parity that was asked for and nothing else changes,
  * as happens when a client reopens the port. This sets a harmless flag that clients clear, so that
  * something does change. Call it only when no client is likely to be changing the settings. */

@@ -1,11 +1,13 @@
-/* wire.h: a half-duplex serial line on a PTY, on which bytes take time. Knows no frames.
+/* wire.h: a half-duplex serial line, on which bytes take time. Knows no frames.
  *
  * A PTY passes bytes at once. Input is therefore read early and dated with the time at which it
- * would have arrived, and output is written as it falls due. Times are CLOCK_MONOTONIC in
+ * would have arrived, and output is written as it falls due. A real port takes the time itself,
+ * and is opened anew if it goes away. Times are CLOCK_MONOTONIC in
  * nanoseconds, and deadlines are absolute, so lateness does not add up. */
 #ifndef VP_WIRE_H
 #define VP_WIRE_H
 #include "pty/pty.h"
+#include "pty/uart.h"
 
 /* When this much input waits, the client is held back. */
 enum { VP_WIRE_INPUT_MAX = 1024 };
@@ -16,8 +18,9 @@ typedef int64_t vp_wire_server(void *context, int64_t now_ns);
 
 struct vp_wire_config {
     struct vp_format format;
+    struct vp_uart_config uart; /* without a path, the line is a new PTY */
     unsigned mode; /* permissions of the PTY; 0 keeps the system's */
-    bool paced;    /* false: a character takes no time */
+    bool paced;    /* false: on a PTY, a character takes no time */
     vp_wire_server *serve;
     void *context;
 };
@@ -42,11 +45,13 @@ struct vp_wire_output {
     int64_t end_ns;
 };
 
-/* The server may read pty.node and input. */
+/* The server may read pty.node, input and output. */
 struct vp_wire {
     struct vp_wire_config config;
     struct ev_loop *loop;
     struct vp_pty pty;
+    struct vp_uart uart;
+    int64_t retry_ns; /* when to look for a real port that has gone; otherwise 0 */
     ev_io readable;
     ev_io alarm; /* a timerfd: libev's timers wait in whole milliseconds */
     struct vp_wire_input input;
@@ -58,6 +63,12 @@ int vp_wire_open(struct vp_wire *wire, struct ev_loop *loop, const struct vp_wir
                  struct vp_error *err);
 
 void vp_wire_close(struct vp_wire *wire);
+
+/* Whether a client has the PTY open. A real port does not tell. */
+bool vp_wire_has_client(const struct vp_wire *wire);
+
+/* The line time of a character of input. */
+int64_t vp_wire_character_ns(const struct vp_wire *wire);
 
 /* When the first count bytes of input have arrived. */
 int64_t vp_wire_arrival_ns(const struct vp_wire *wire, size_t count);

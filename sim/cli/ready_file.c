@@ -12,7 +12,7 @@ static json_t *describe(const struct vp_engine *engine, const struct vp_http *ht
     for (size_t i = 0; i < engine->link_count; i++) {
         const struct vp_link_config *link = vp_link_config(engine->links[i]);
         json_object_set_new(links, link->name,
-                            link->kind == VP_LINK_TCP ? json_pack("{si}", "port", link->port)
+                            link->kind != VP_LINK_SERIAL ? json_pack("{si}", "port", link->port)
                                                       : json_pack("{ss}", "path", link->path));
     }
     return json_pack("{soso*}", "links", links, "http",

@@ -6,6 +6,8 @@
 
 #include <stdio.h>
 
+const char *const vp_write_reply_names[] = {"normal", "stale", "zero_length", "unit_0", "missing", "padded", NULL};
+
 /* One request on its way through a device. */
 struct job {
     struct vp_device *device;

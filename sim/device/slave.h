@@ -8,6 +8,17 @@
 
 struct vp_device;
 
+/* What a device's own network port makes of the normal reply to a write, which takes effect. */
+enum vp_write_reply {
+    VP_WRITE_REPLY_NORMAL,
+    VP_WRITE_REPLY_STALE,       /* the reply to an earlier read, under the write's transaction id */
+    VP_WRITE_REPLY_ZERO_LENGTH, /* the header's length is 0 */
+    VP_WRITE_REPLY_UNIT_0,
+    VP_WRITE_REPLY_MISSING,
+    VP_WRITE_REPLY_PADDED, /* the RTU frame's CRC and zeros follow the PDU */
+};
+extern const char *const vp_write_reply_names[]; /* ends with NULL */
+
 /* How a device behaves on its links. Its firmware may change this with any request or step, so a
  * link reads it anew for each request, before it asks for the answer. */
 struct vp_line_settings {
@@ -18,6 +29,7 @@ struct vp_line_settings {
     char parity;          /* 'N', 'E' or 'O'; 0: the link's */
     bool takes_broadcast;
     bool any_unit; /* on TCP it answers every id that no other unit has */
+    enum vp_write_reply tcp_write_reply;
 };
 
 struct vp_answer {

@@ -3,6 +3,7 @@
 #include "sim/base/times.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
@@ -15,7 +16,26 @@ void vp_client_report(const struct vp_client *client, struct vp_traffic *traffic
     traffic->monotonic_s = vp_monotonic_s();
     traffic->elapsed_ms = *link->config.elapsed_ms;
     for (size_t i = 0; i < link->observer_count; i++)
-        link->observers[i]->see(link->observers[i]->context, traffic);
+        if (link->observers[i]->see)
+            link->observers[i]->see(link->observers[i]->context, traffic);
+}
+
+void vp_client_tap(struct vp_client *client, enum vp_tap_kind kind, const uint8_t *bytes, size_t size)
+{
+    const struct vp_link *link = client->link;
+    if (!vp_client_is_observed(client))
+        return;
+    const struct vp_tap tap = {kind, link, client->number, ev_time(), client->received, client->sent, bytes, size};
+    *(kind == VP_TAP_SENT ? &client->sent : &client->received) += (uint32_t)size;
+    for (size_t i = 0; i < link->observer_count; i++)
+        if (link->observers[i]->tap)
+            link->observers[i]->tap(link->observers[i]->context, &tap);
+}
+
+void vp_client_forget_late_reply(struct vp_client *client)
+{
+    free(client->late);
+    client->late = NULL;
 }
 
 static void report_event(const struct vp_client *client, enum vp_traffic_kind kind,
@@ -32,7 +52,8 @@ static void report_event(const struct vp_client *client, enum vp_traffic_kind ki
 
 void vp_client_connect(struct vp_client *client, struct vp_link *link, const char *origin)
 {
-    *client = (struct vp_client){.link = link, .number = ++link->clients_seen};
+    *client = (struct vp_client){.link = link, .number = ++link->clients_seen, .connected_s = vp_monotonic_s()};
+    vp_client_tap(client, VP_TAP_CONNECTED, NULL, 0);
     report_event(client, VP_TRAFFIC_CONNECT, origin, NULL, 0);
 }
 
@@ -41,6 +62,8 @@ void vp_client_disconnect(struct vp_client *client, const char *reason)
     if (reason)
         vp_link_note(client->link, "closed a connection: %s", reason);
     report_event(client, VP_TRAFFIC_DISCONNECT, reason ? reason : "", NULL, 0);
+    vp_client_tap(client, reason ? VP_TAP_LINK_CLOSED : VP_TAP_CLIENT_LEFT, NULL, 0);
+    vp_client_forget_late_reply(client);
     client->number = 0;
 }
 

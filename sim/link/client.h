@@ -7,6 +7,10 @@
 struct vp_client {
     struct vp_link *link;
     uint32_t number; /* 0 unless it is connected */
+    uint32_t received, sent;
+    double connected_s; /* by vp_monotonic_s */
+    uint8_t *late; /* a reply that waits for the client's next request, or NULL */
+    size_t late_size;
 };
 
 /* origin says where it comes from, and may be empty. */
@@ -19,6 +23,8 @@ void vp_client_disconnect(struct vp_client *client, const char *reason);
 void vp_client_garbage(struct vp_client *client, const uint8_t *bytes, size_t count,
                        const char *problem);
 
+void vp_client_forget_late_reply(struct vp_client *client);
+
 static inline bool vp_client_is_observed(const struct vp_client *client)
 {
     return client->link->observer_count > 0;
@@ -26,4 +32,7 @@ static inline bool vp_client_is_observed(const struct vp_client *client)
 
 /* Adds the link, the connection and the times to an event, and shows it to the observers. */
 void vp_client_report(const struct vp_client *client, struct vp_traffic *traffic);
+
+/* Shows the observers what passes the wire. */
+void vp_client_tap(struct vp_client *client, enum vp_tap_kind kind, const uint8_t *bytes, size_t size);
 #endif

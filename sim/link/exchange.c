@@ -1,31 +1,122 @@
 #include "sim/link/exchange.h"
 
+#include "sim/base/times.h"
 #include "sim/link/bus.h"
+#include "sim/link/damage.h"
+#include "sim/link/gateway.h"
 #include "sim/link/route.h"
-#include "sim/modbus/mbap.h"
 #include "sim/modbus/rtu.h"
+
+static double start_of(const struct vp_call *call)
+{
+    return call->start_s > 0 ? call->start_s : vp_monotonic_s();
+}
+
+static bool is_deaf(const struct vp_client *client, const struct vp_call *call)
+{
+    const double deaf_for_s = client->link->config.habits.deaf_for_s;
+    return deaf_for_s > 0 && start_of(call) < client->connected_s + deaf_for_s;
+}
+
+static bool comes_too_soon(const struct vp_link *link, const struct vp_call *call)
+{
+    const double min_gap_s = link->config.habits.min_gap_s;
+    return min_gap_s > 0 && link->replied_s > 0 && start_of(call) < link->replied_s + min_gap_s;
+}
 
 static void ask_directly(struct vp_outcome *outcome)
 {
-    outcome->device = vp_route_tcp(&outcome->client->link->config, outcome->request->unit);
-    if (outcome->device)
-        vp_outcome_ask(outcome);
-    else
+    if (!outcome->device) {
         vp_outcome_refuse(outcome, VP_GATEWAY_TARGET_SILENT, "no device has this id");
+        return;
+    }
+    vp_outcome_address(outcome, outcome->device);
+    vp_outcome_ask(outcome);
+}
+
+/* These three return whether the outcome's answer is to be sent. */
+
+static bool ask_units(struct vp_outcome *outcome, const struct vp_call *call)
+{
+    const struct vp_link *link = outcome->client->link;
+    if (comes_too_soon(link, call))
+        vp_outcome_silence(outcome, "it came within %g s of the last reply (min_gap)",
+                           link->config.habits.min_gap_s);
+    else if (vp_link_is_bus(&link->config))
+        return vp_bus_ask(outcome, call->settings);
+    else
+        ask_directly(outcome);
+    return outcome->answer.length > 0;
+}
+
+/* A gateway passes a reply on once it has all of it, and otherwise waits for its timeout. */
+static bool pass_gateway(struct vp_outcome *outcome, bool answered, struct vp_reply *reply)
+{
+    const struct vp_link_config *config = &outcome->client->link->config;
+    const bool translates = config->framing == VP_FRAMING_MBAP;
+    if (outcome->request->unit == VP_RTU_BROADCAST)
+        return false;
+    const char *problem = !answered                                    ? outcome->answer.reason
+                          : outcome->delay_s > config->timeout_s       ? "the reply came too late"
+                          : translates && outcome->rival.length ? "the reply had a bad CRC"
+                                                                       : NULL;
+    if (!problem) {
+        outcome->delay_s += vp_gateway_frame_s(config->format, outcome->answer.length);
+        reply->busy_s = outcome->delay_s;
+        return true;
+    }
+    struct vp_error why;
+    vp_error_set(&why, 0, "the gateway gave up after %g s: %s", config->timeout_s, problem);
+    reply->busy_s = outcome->delay_s = config->timeout_s;
+    outcome->rival.length = 0;
+    if (translates)
+        vp_outcome_refuse(outcome, VP_GATEWAY_TARGET_SILENT, why.text);
+    else if (answered)
+        vp_outcome_silence(outcome, "%s", why.text);
+    return translates;
+}
+
+static bool obtain_answer(struct vp_outcome *outcome, const struct vp_call *call,
+                          struct vp_reply *reply)
+{
+    const struct vp_link *link = outcome->client->link;
+    if (is_deaf(outcome->client, call)) {
+        vp_outcome_silence(outcome, "it came within %g s of connecting (deaf_for)",
+                           link->config.habits.deaf_for_s);
+        return false;
+    }
+    if (vp_damage_request(outcome, call, reply))
+        return outcome->answer.length > 0;
+    const bool answered = ask_units(outcome, call);
+    return link->config.gateway ? pass_gateway(outcome, answered, reply) : answered;
+}
+
+static void note_end_of_reply(struct vp_link *link, const struct vp_reply *reply)
+{
+    link->replied_s = vp_monotonic_s();
+    for (size_t i = 0; i < reply->piece_count; i++)
+        link->replied_s += reply->pieces[i].wait_s;
 }
 
 void vp_exchange(struct vp_client *client, const struct vp_call *call, struct vp_reply *reply)
 {
+    struct vp_link *link = client->link;
+    const struct vp_link_config *config = &link->config;
     struct vp_outcome outcome;
     vp_outcome_start(&outcome, client, &call->frame);
-    const bool replies = call->settings ? vp_bus_ask(&outcome, *call->settings, &reply->format)
-                                        : (ask_directly(&outcome), outcome.answer.length > 0);
-    struct vp_frame frame = call->frame;
-    frame.pdu = outcome.answer.pdu;
-    frame.pdu_length = outcome.answer.length;
-    reply->delay_s = client->link->config.pace ? outcome.reply_delay_s : 0;
-    reply->size = 0;
-    if (replies && !call->abandoned)
-        reply->size = (call->settings ? vp_rtu_encode : vp_mbap_encode)(&frame, reply->bytes);
-    vp_outcome_report(&outcome, reply->size > 0);
+    outcome.device =
+        (vp_link_is_bus(config) ? vp_route_exact : vp_route_tcp)(config, call->frame.unit);
+    reply->piece_count = reply->size = 0;
+    reply->closes = false;
+    reply->busy_s = 0;
+
+    const bool answered = obtain_answer(&outcome, call, reply);
+    const bool replied = !call->abandoned && vp_damage_reply(&outcome, answered, reply);
+    reply->format = outcome.format;
+    if (replied && config->habits.min_gap_s > 0)
+        note_end_of_reply(link, reply);
+    if (outcome.faults[0])
+        vp_link_note(link, "unit %u, function %02X: fault: %s", call->frame.unit,
+                     call->frame.pdu[0], outcome.faults);
+    vp_outcome_report(&outcome, replied);
 }

@@ -2,14 +2,58 @@
 
 #include "sim/base/memory.h"
 #include "sim/link/transport.h"
+#include "sim/modbus/rtu.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
+enum { BAUD_MIN = 50, BAUD_MAX = 4000000 };
+
 static const struct vp_transport *transport_of(const struct vp_link_config *config)
 {
-    return config->kind == VP_LINK_TCP ? &vp_tcp_transport : &vp_serial_transport;
+    static const struct vp_transport *const transports[] = {[VP_LINK_TCP] = &vp_tcp_transport,
+        [VP_LINK_SERIAL] = &vp_serial_transport, [VP_LINK_UDP] = &vp_udp_transport};
+    return transports[config->kind];
+}
+
+static int check_line(const struct vp_link_config *config, struct vp_error *err)
+{
+    const struct vp_format format = config->format;
+    if (format.baud < BAUD_MIN || format.baud > BAUD_MAX)
+        return vp_error_set(err, -EINVAL, "baud %u is outside %d to %d", format.baud, BAUD_MIN,
+                            BAUD_MAX);
+    if (format.parity != 'N' && format.parity != 'E' && format.parity != 'O')
+        return vp_error_set(err, -EINVAL, "parity must be none, even or odd");
+    if (format.stop_bits != 1 && format.stop_bits != 2)
+        return vp_error_set(err, -EINVAL, "stop_bits must be 1 or 2, not %u", format.stop_bits);
+    if (format.data_bits != 8 && (format.data_bits != 7 || config->framing != VP_FRAMING_ASCII))
+        return vp_error_set(err, -EINVAL, "data_bits must be 8, or 7 for ASCII frames");
+    return 0;
+}
+
+static int check_units(const struct vp_link_config *config, struct vp_error *err)
+{
+    const bool bus = vp_link_is_bus(config);
+    for (size_t i = 0; i < config->unit_count; i++) {
+        const unsigned id = config->units[i].id;
+        if (bus && (id == VP_RTU_BROADCAST || id > VP_RTU_LAST_UNIT))
+            return vp_error_set(err, -EINVAL, "unit %u is outside 1 to %d, the ids of a serial line",
+                                id, VP_RTU_LAST_UNIT);
+        if (!bus && i > 0 && config->units[i - 1].id == id)
+            return vp_error_set(err, -EINVAL,
+                                "duplicate unit %u: devices collide only on a serial line, behind "
+                                "a gateway, or with RTU or ASCII frames", id);
+    }
+    return 0;
+}
+
+static int check(const struct vp_link_config *config, struct vp_error *err)
+{
+    const bool has_line = config->kind == VP_LINK_SERIAL || config->gateway;
+    if ((has_line && check_line(config, err) < 0) || check_units(config, err) < 0)
+        return -EINVAL;
+    return transport_of(config)->check(config, err);
 }
 
 static char *copy_text(const char *text)
@@ -19,7 +63,7 @@ static char *copy_text(const char *text)
 
 struct vp_link *vp_link_new(const struct vp_link_config *config, struct vp_error *err)
 {
-    if (transport_of(config)->check(config, err) < 0) {
+    if (check(config, err) < 0) {
         vp_error_prefix(err, -EINVAL, "link %s", config->name);
         return NULL;
     }
@@ -48,6 +92,14 @@ const struct vp_link_config *vp_link_config(const struct vp_link *link)
     return &link->config;
 }
 
+void vp_link_wait(const struct vp_link *link, ev_timer *timer, double seconds)
+{
+    ev_timer_stop(link->loop, timer);
+    ev_now_update(link->loop);
+    ev_timer_set(timer, seconds, 0);
+    ev_timer_start(link->loop, timer);
+}
+
 void vp_link_observe(struct vp_link *link, const struct vp_link_observer *observer)
 {
     *VP_APPEND(link->observers, link->observer_count) = observer;
@@ -74,5 +126,6 @@ void vp_link_free(struct vp_link *link)
     free((void *)link->config.host);
     free((void *)link->config.path);
     free((void *)link->observers);
+    free(link->faults.list);
     free(link);
 }

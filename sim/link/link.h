@@ -1,35 +1,51 @@
-/* link.h: a TCP port or a serial line, with the units that answer on it. */
+/* link.h: a network port or a serial line, with the units that answer on it. */
 #ifndef VP_LINK_H
 #define VP_LINK_H
+#include "pty/format.h"
 #include "sim/base/error.h"
 #include "sim/device/slave.h"
+#include "sim/modbus/framing.h"
 
 struct ev_loop;
 struct vp_link;
 
-enum vp_link_kind { VP_LINK_TCP, VP_LINK_SERIAL };
+enum vp_link_kind { VP_LINK_TCP, VP_LINK_SERIAL, VP_LINK_UDP };
 
 struct vp_link_unit {
     uint8_t id;
     struct vp_device *device;
 };
 
+/* What real ports do to their clients. Times are wall time, and 0 turns a habit off. */
+struct vp_link_habits {
+    unsigned max_connections; /* TCP: further clients are reset */
+    double deaf_for_s;        /* TCP: requests this soon after connecting are ignored */
+    double idle_timeout_s;    /* TCP: a connection that is quiet for this long is closed */
+    double min_gap_s;         /* requests this soon after the link's last reply are ignored */
+};
+
 struct vp_link_config {
     enum vp_link_kind kind;
+    enum vp_framing framing;
     const char *name;
-    const struct vp_link_unit *units; /* ascending by id, each id once */
+    const struct vp_link_unit *units; /* ascending by id */
     size_t unit_count;
     const int64_t *elapsed_ms; /* the plant's clock */
-    bool pace;                 /* serial: line time and reply delay. TCP: reply delay */
+    uint64_t seed;
+    bool pace; /* serial: line time and reply delay. Network: reply delay */
+    struct vp_link_habits habits;
 
-    const char *host; /* TCP: a numeric IPv4 or IPv6 address, or "localhost" */
-    uint16_t port;    /* TCP: 0 picks a free one */
+    const char *host; /* network: a numeric IPv4 or IPv6 address, or "localhost" */
+    uint16_t port;    /* network: 0 picks a free one */
 
-    const char *path; /* serial: the symlink; NULL picks one from the name */
-    uint32_t baud;
-    char parity; /* 'N', 'E' or 'O' */
-    uint8_t stop_bits;
-    unsigned mode; /* serial: permissions of the PTY; 0 keeps the system's */
+    bool gateway;     /* TCP: the units are on a serial line behind the port */
+    double timeout_s; /* gateway: how long it waits for a reply to begin */
+
+    struct vp_format format; /* serial and gateway */
+    const char *path;        /* serial: the port, or the symlink; NULL picks one from the name */
+    unsigned mode;           /* serial: permissions of the PTY; 0 keeps the system's */
+    bool real_port;          /* serial: path is a port to open, and there is no PTY */
+    bool rs485, local_echo;  /* real port: see vp_uart_config */
 };
 
 /* Checks and copies config, and opens nothing. Returns NULL with err set if it is not valid. */

@@ -1,5 +1,6 @@
 #include "sim/link/outcome.h"
 
+#include "sim/base/text.h"
 #include "sim/modbus/pdu.h"
 
 #include <stdarg.h>
@@ -13,10 +14,22 @@ void vp_outcome_start(struct vp_outcome *outcome, struct vp_client *client,
     outcome->client = client;
     outcome->request = request;
     outcome->device = NULL;
-    outcome->heard = false;
-    outcome->reply_delay_s = 0;
-    outcome->answer.length = 0;
+    outcome->heard = outcome->lost = false;
+    outcome->delay_s = 0;
+    outcome->format = client->link->config.format;
+    outcome->answer.length = outcome->rival.length = 0;
     outcome->answer.reason[0] = outcome->faults[0] = '\0';
+}
+
+void vp_outcome_address(struct vp_outcome *outcome, struct vp_device *device)
+{
+    const struct vp_link_config *config = &outcome->client->link->config;
+    const struct vp_line_settings *own = vp_device_line(device);
+    outcome->device = device;
+    outcome->delay_s = config->pace ? own->reply_delay_s : 0;
+    outcome->format.baud = own->baud ? own->baud : config->format.baud;
+    outcome->format.parity = own->parity ? own->parity : config->format.parity;
+    outcome->format.stop_bits = own->stop_bits ? own->stop_bits : config->format.stop_bits;
 }
 
 static void log_reason(const struct vp_outcome *outcome)
@@ -37,7 +50,6 @@ void vp_outcome_ask(struct vp_outcome *outcome)
 {
     const struct vp_frame *request = outcome->request;
     outcome->heard = true;
-    outcome->reply_delay_s = vp_device_line(outcome->device)->reply_delay_s;
     vp_device_answer(outcome->device, request->pdu, request->pdu_length, &outcome->answer);
     if (outcome->answer.reason[0])
         log_reason(outcome);
@@ -59,6 +71,17 @@ void vp_outcome_refuse(struct vp_outcome *outcome, uint8_t code, const char *rea
     answer->length = vp_reply_exception(outcome->request->pdu[0], code, answer->pdu);
     snprintf(answer->reason, sizeof answer->reason, "%s", reason);
     log_reason(outcome);
+}
+
+void vp_outcome_blame(struct vp_outcome *outcome, const char *format, ...)
+{
+    char words[sizeof outcome->faults];
+    va_list args;
+    va_start(args, format);
+    vsnprintf(words, sizeof words, format, args);
+    va_end(args);
+    struct vp_text text = {outcome->faults, sizeof outcome->faults, strlen(outcome->faults)};
+    vp_text_add(&text, "%s%s", text.length ? "; " : "", words);
 }
 
 void vp_outcome_report(const struct vp_outcome *outcome, bool replied)

@@ -10,13 +10,20 @@ struct vp_outcome {
     const struct vp_frame *request;
     struct vp_device *device;
     bool heard;
-    double reply_delay_s; /* the device's, as it was before the request */
+    bool lost; /* a fault loses the answer */
+    /* These two are the device's, as they were before the request. */
+    double delay_s; /* 0 on a link that is not paced */
+    struct vp_format format;
     struct vp_answer answer;
+    struct vp_answer rival; /* that of a second device with this address, if length is not 0 */
     char faults[sizeof((struct vp_traffic){0}).faults];
 };
 
 void vp_outcome_start(struct vp_outcome *outcome, struct vp_client *client,
                       const struct vp_frame *request);
+
+/* Makes the device the outcome's, with its delay and its format. */
+void vp_outcome_address(struct vp_outcome *outcome, struct vp_device *device);
 
 /* Has outcome->device carry out the request, and logs why if it does not. */
 void vp_outcome_ask(struct vp_outcome *outcome);
@@ -26,6 +33,9 @@ void vp_outcome_silence(struct vp_outcome *outcome, const char *format, ...) VP_
 
 /* Answers with an exception in the device's place, and logs why. */
 void vp_outcome_refuse(struct vp_outcome *outcome, uint8_t code, const char *reason);
+
+/* Adds to the list of what faults did. */
+void vp_outcome_blame(struct vp_outcome *outcome, const char *format, ...) VP_PRINTF(2);
 
 /* Shows the outcome to the link's observers. */
 void vp_outcome_report(const struct vp_outcome *outcome, bool replied);

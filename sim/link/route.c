@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-static uint8_t address_of(const struct vp_link_unit *unit)
+uint8_t vp_unit_address(const struct vp_link_unit *unit)
 {
     const uint8_t own = vp_device_line(unit->device)->unit;
     return own ? own : unit->id;
@@ -17,10 +17,10 @@ struct vp_device *vp_route_exact(const struct vp_link_config *config, uint8_t id
 {
     const struct vp_link_unit *listed =
         bsearch(&id, config->units, config->unit_count, sizeof *listed, compare_id);
-    if (listed && address_of(listed) == id)
+    if (listed && vp_unit_address(listed) == id)
         return listed->device;
     for (size_t i = 0; i < config->unit_count; i++)
-        if (address_of(&config->units[i]) == id)
+        if (vp_unit_address(&config->units[i]) == id)
             return config->units[i].device;
     return NULL;
 }

@@ -4,6 +4,8 @@
 #define VP_ROUTE_H
 #include "sim/link/link.h"
 
+uint8_t vp_unit_address(const struct vp_link_unit *unit);
+
 /* The device whose address is id, or NULL. Of two, the one listed under id wins. */
 struct vp_device *vp_route_exact(const struct vp_link_config *config, uint8_t id);
 

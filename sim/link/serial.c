@@ -1,9 +1,10 @@
-/* serial.c: a link that speaks Modbus RTU on a PTY. It finds the requests in the line's input. */
+/* serial.c: a link that speaks Modbus RTU or ASCII on a PTY or a real port. It finds the requests
+ * in the line's input, and sends the pieces of each reply. */
 #include "pty/symlink.h"
 #include "pty/wire.h"
 #include "sim/base/memory.h"
 #include "sim/link/exchange.h"
-#include "sim/modbus/crc.h"
+#include "sim/modbus/ascii.h"
 #include "sim/modbus/rtu.h"
 
 #include <errno.h>
@@ -11,8 +12,6 @@
 #include <string.h>
 
 enum {
-    BAUD_MIN = 50,
-    BAUD_MAX = 4000000,
     /* Beyond the silence between frames: a client may be descheduled in the middle of one. */
     PATIENCE_NS = 20000000,
     GO_ON = -1, /* in place of a time to wait for */
@@ -23,116 +22,149 @@ struct serial {
     struct vp_symlink symlink;
     struct vp_client client;
     struct vp_reply reply;
+    size_t piece, piece_at; /* the one being sent, and its offset; none if past the last */
 };
 
 static int check_serial(const struct vp_link_config *config, struct vp_error *err)
 {
-    if (config->baud < BAUD_MIN || config->baud > BAUD_MAX)
-        return vp_error_set(err, -EINVAL, "baud %u is outside %d to %d", config->baud, BAUD_MIN,
-                            BAUD_MAX);
-    if (config->parity != 'N' && config->parity != 'E' && config->parity != 'O')
-        return vp_error_set(err, -EINVAL, "parity must be none, even or odd");
-    if (config->stop_bits != 1 && config->stop_bits != 2)
-        return vp_error_set(err, -EINVAL, "stop_bits must be 1 or 2, not %u", config->stop_bits);
+    if (config->framing == VP_FRAMING_MBAP)
+        return vp_error_set(err, -EINVAL, "a serial line carries RTU or ASCII frames");
     if (config->mode > 0777)
         return vp_error_set(err, -EINVAL, "mode %04o is outside 0000 to 0777", config->mode);
     if (config->path && !config->path[0])
-        return vp_error_set(err, -EINVAL, "path is empty");
+        return vp_error_set(err, -EINVAL, "%s is empty", config->real_port ? "device" : "path");
     if (!config->path && strchr(config->name, '/'))
         return vp_error_set(err, -EINVAL, "a name with a slash cannot name the symlink");
-    for (size_t i = 0; i < config->unit_count; i++)
-        if (config->units[i].id == VP_RTU_BROADCAST || config->units[i].id > VP_RTU_LAST_UNIT)
-            return vp_error_set(err, -EINVAL,
-                                "unit %u is outside 1 to %d, the ids of a serial line",
-                                config->units[i].id, VP_RTU_LAST_UNIT);
     return 0;
 }
 
-static bool has_swapped_crc(const uint8_t *bytes, size_t count)
+/* A client that has gone counts as connected until its input is dealt with. */
+static void follow_client(struct serial *serial, bool input_is_new)
 {
-    return count >= VP_RTU_MIN && vp_crc16(bytes, count - 2) == vp_get_be16(bytes + count - 2);
+    struct vp_client *client = &serial->client;
+    struct vp_wire_input *input = &serial->wire.input;
+    if (!client->number && (input->hangup || input->size))
+        vp_client_connect(client, client->link, "");
+    if (input->hangup && input_is_new) {
+        input->hangup = false;
+        vp_client_disconnect(client, NULL);
+    }
+    if (!client->number && vp_wire_has_client(&serial->wire))
+        vp_client_connect(client, client->link, "");
 }
 
-static int64_t discard(struct vp_link *link, struct vp_wire *wire, size_t count)
+static int64_t discard(struct serial *serial, size_t count, const char *problem)
 {
-    struct serial *serial = link->state;
-    vp_client_garbage(&serial->client, wire->input.bytes, count,
-                      has_swapped_crc(wire->input.bytes, count)
-                          ? "a frame with a bad CRC: its low byte must come first"
-                          : "input with a bad CRC: noise, or a damaged or broken-off frame");
-    vp_wire_consume(wire, count);
+    const uint8_t *bytes = serial->wire.input.bytes;
+    vp_client_tap(&serial->client, VP_TAP_RECEIVED, bytes, count);
+    vp_client_garbage(&serial->client, bytes, count,
+                      problem ? problem : vp_rtu_problem(bytes, count));
+    vp_wire_consume(&serial->wire, count);
     return GO_ON;
+}
+
+static void send_piece(struct serial *serial, int64_t after_ns)
+{
+    const struct vp_reply *reply = &serial->reply;
+    const struct vp_piece *piece = &reply->pieces[serial->piece];
+    struct vp_format format = reply->format;
+    if (piece->is_echo)
+        format.baud = 0;
+    vp_wire_send(&serial->wire, reply->bytes + serial->piece_at, piece->size, format, after_ns,
+                 (int64_t)(piece->wait_s * 1e9));
+    if (!piece->is_echo)
+        serial->client.link->replied_s = (double)serial->wire.output.end_ns * 1e-9;
+}
+
+/* Follows a piece that has passed the line with the next. Returns false if there is none. */
+static bool continue_reply(struct serial *serial)
+{
+    const struct vp_reply *reply = &serial->reply;
+    if (serial->wire.input.hangup)
+        serial->piece = reply->piece_count;
+    if (serial->piece == reply->piece_count)
+        return false;
+    const size_t size = reply->pieces[serial->piece++].size;
+    vp_client_tap(&serial->client, VP_TAP_SENT, reply->bytes + serial->piece_at, size);
+    serial->piece_at += size;
+    if (serial->piece < reply->piece_count)
+        send_piece(serial, 0);
+    return serial->piece < reply->piece_count;
 }
 
 /* Carries out the request in the first size bytes of input, once it has arrived. One from a client
  * that has gone is carried out at once, to clear the line for the next, and gets no reply. */
-static int64_t take_request(struct vp_link *link, size_t size, int64_t now_ns)
+static int64_t take_request(struct serial *serial, struct vp_frame frame, size_t size,
+                            int64_t now_ns)
 {
-    struct serial *serial = link->state;
     struct vp_wire *wire = &serial->wire;
     const bool orphaned = size <= wire->input.orphaned;
     const int64_t arrival_ns = vp_wire_arrival_ns(wire, size);
     if (!orphaned && now_ns < arrival_ns)
         return arrival_ns;
 
-    const struct vp_call call = {vp_rtu_decode(wire->input.bytes, size), &wire->input.client,
-                                 .abandoned = orphaned};
-    struct vp_reply *reply = &serial->reply;
-    vp_exchange(&serial->client, &call, reply);
+    follow_client(serial, !orphaned);
+    const int64_t start_ns = arrival_ns - (int64_t)size * vp_wire_character_ns(wire);
+    const struct vp_call call = {frame, wire->input.bytes, size, &wire->input.client,
+                                 .start_s = (double)start_ns * 1e-9, .abandoned = orphaned};
+    vp_client_tap(&serial->client, VP_TAP_RECEIVED, call.bytes, size);
+    vp_exchange(&serial->client, &call, &serial->reply);
     vp_wire_consume(wire, size);
-    if (!reply->size)
+    serial->piece = serial->piece_at = 0;
+    if (!serial->reply.size)
         return GO_ON;
-    vp_wire_send(wire, reply->bytes, reply->size, reply->format, arrival_ns,
-                 (int64_t)(reply->delay_s * 1e9));
+    send_piece(serial, arrival_ns);
     return 0;
 }
 
-/* A client that has gone counts as connected until its input is dealt with. */
-static void follow_client(struct vp_link *link, struct serial *serial)
-{
-    struct vp_wire_input *input = &serial->wire.input;
-    if (!serial->client.number && (input->hangup || input->size))
-        vp_client_connect(&serial->client, link, "");
-    if (input->hangup && !input->orphaned) {
-        input->hangup = false;
-        vp_client_disconnect(&serial->client, NULL);
-    }
-    if (!serial->client.number && serial->wire.pty.watch.clients)
-        vp_client_connect(&serial->client, link, "");
-}
+/* These two deal with the start of the input. They return GO_ON, or what a vp_wire_server does. */
 
-/* Deals with the start of the input. Returns GO_ON, or what a vp_wire_server does. */
-static int64_t serve_next(struct vp_link *link, struct vp_wire *wire, int64_t now_ns)
+static int64_t serve_rtu(struct serial *serial, int64_t now_ns)
 {
-    const struct vp_wire_input *input = &wire->input;
-    if (!input->size)
-        return 0;
+    const struct vp_wire_input *input = &serial->wire.input;
     size_t size = vp_rtu_leading_request(input->bytes, input->size);
     if (size)
-        return take_request(link, size, now_ns);
+        return take_request(serial, vp_rtu_decode(input->bytes, size), size, now_ns);
     if (input->size > VP_RTU_MAX)
-        return discard(link, wire, input->size - VP_RTU_MAX);
+        return discard(serial, input->size - VP_RTU_MAX, NULL);
 
-    const int64_t silent_ns = input->end_ns + vp_rtu_silence_ns(input->character_ns);
+    const int64_t silent_ns = input->end_ns + vp_rtu_silence_ns(vp_wire_character_ns(&serial->wire));
     if (now_ns < silent_ns)
         return silent_ns;
     size_t garbage;
     size = vp_rtu_salvage(input->bytes, input->size, &garbage);
     if (size)
-        return garbage ? discard(link, wire, garbage) : take_request(link, size, now_ns);
+        return garbage ? discard(serial, garbage, NULL)
+                       : take_request(serial, vp_rtu_decode(input->bytes, size), size, now_ns);
     return now_ns < silent_ns + PATIENCE_NS ? silent_ns + PATIENCE_NS
-                                            : discard(link, wire, input->size);
+                                            : discard(serial, input->size, NULL);
+}
+
+static int64_t serve_ascii(struct serial *serial, int64_t now_ns)
+{
+    const struct vp_wire_input *input = &serial->wire.input;
+    struct vp_cut cut;
+    const enum vp_cut_status status = vp_ascii_cut(input->bytes, input->size, &cut);
+    if (status == VP_CUT_FRAME)
+        return take_request(serial, cut.frame, cut.size, now_ns);
+    if (status == VP_CUT_GARBAGE)
+        return discard(serial, cut.size, cut.problem);
+    const int64_t limit_ns = input->end_ns + VP_ASCII_PAUSE_NS;
+    return now_ns < limit_ns ? limit_ns
+                             : discard(serial, input->size, "an ASCII frame that paused for 1 s");
 }
 
 static int64_t serve(void *context, int64_t now_ns)
 {
-    struct vp_link *link = context;
+    const struct vp_link *link = context;
     struct serial *serial = link->state;
-    int64_t wake_ns;
-    do {
-        follow_client(link, serial);
-        wake_ns = serve_next(link, &serial->wire, now_ns);
-    } while (wake_ns == GO_ON);
+    int64_t wake_ns = continue_reply(serial) ? 0 : GO_ON;
+    while (wake_ns == GO_ON) {
+        follow_client(serial, !serial->wire.input.orphaned);
+        if (!serial->wire.input.size)
+            return 0;
+        wake_ns = (link->config.framing == VP_FRAMING_RTU ? serve_rtu : serve_ascii)(serial, now_ns);
+    }
     return wake_ns;
 }
 
@@ -153,7 +185,8 @@ static int open_serial(struct vp_link *link, struct vp_error *err)
 {
     struct vp_link_config *config = &link->config;
     const struct vp_wire_config line = {
-        .format = {.baud = config->baud, .parity = config->parity, .stop_bits = config->stop_bits},
+        .format = config->format,
+        .uart = {config->real_port ? config->path : NULL, config->rs485, config->local_echo},
         .mode = config->mode,
         .paced = config->pace,
         .serve = serve,
@@ -162,7 +195,7 @@ static int open_serial(struct vp_link *link, struct vp_error *err)
     struct serial *serial = vp_alloc(1, sizeof *serial);
     serial->client.link = link;
     int rc = vp_wire_open(&serial->wire, link->loop, &line, err);
-    if (rc == 0 && (rc = publish(config, serial, err)) < 0)
+    if (rc == 0 && !config->real_port && (rc = publish(config, serial, err)) < 0)
         vp_wire_close(&serial->wire);
     if (rc < 0)
         free(serial);
@@ -174,7 +207,9 @@ static int open_serial(struct vp_link *link, struct vp_error *err)
 static void close_serial(struct vp_link *link)
 {
     struct serial *serial = link->state;
-    vp_symlink_remove(&serial->symlink);
+    vp_client_forget_late_reply(&serial->client);
+    if (!link->config.real_port)
+        vp_symlink_remove(&serial->symlink);
     vp_wire_close(&serial->wire);
     free(serial);
 }

@@ -36,10 +36,31 @@ struct vp_traffic {
     char faults[128]; /* what the link's faults did, in words; otherwise empty */
 };
 
-/* see runs inside the link's own work. It must not block, open or close links, or add or remove
- * observers. */
+enum vp_tap_kind {
+    VP_TAP_CONNECTED,
+    VP_TAP_RECEIVED,
+    VP_TAP_SENT,
+    VP_TAP_CLIENT_LEFT,
+    VP_TAP_LINK_CLOSED, /* the link has ended the connection */
+};
+
+/* Bytes as they pass the wire: what one call on a socket moved, or a frame, a piece of one or
+ * garbage that has passed a serial line. */
+struct vp_tap {
+    enum vp_tap_kind kind;
+    const struct vp_link *link;
+    uint32_t connection;
+    double wall_s;
+    uint32_t received, sent; /* the connection's bytes before these, while it was observed */
+    const uint8_t *bytes;    /* borrowed */
+    size_t size;
+};
+
+/* Either function may be NULL. They run inside the link's own work, and must not block, open or
+ * close links, or add or remove observers. */
 struct vp_link_observer {
     void (*see)(void *context, const struct vp_traffic *traffic);
+    void (*tap)(void *context, const struct vp_tap *tap);
     void *context;
 };
 

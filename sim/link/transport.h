@@ -2,6 +2,7 @@
  */
 #ifndef VP_TRANSPORT_H
 #define VP_TRANSPORT_H
+#include "sim/link/fault.h"
 #include "sim/link/notes.h"
 #include "sim/link/traffic.h"
 
@@ -9,12 +10,16 @@
 
 struct vp_link {
     struct vp_link_config config; /* owns its strings and units */
-    struct vp_notes notes;
     struct ev_loop *loop;
+    void *state; /* the transport's own; NULL unless the link is open */
     const struct vp_link_observer **observers;
     size_t observer_count;
+    struct vp_faults faults;
     uint32_t clients_seen;
-    void *state; /* the transport's own; NULL unless the link is open */
+    double replied_s; /* when the last reply ends; kept only for min_gap */
+    size_t previous_length;
+    uint8_t previous[VP_PDU_MAX]; /* the last answer, which a stale reply repeats */
+    struct vp_notes notes;
 };
 
 /* check and open return 0, or a negative errno with err set. The caller adds the link's name. */
@@ -24,5 +29,19 @@ struct vp_transport {
     void (*close)(struct vp_link *link);
 };
 
-extern const struct vp_transport vp_tcp_transport, vp_serial_transport;
+extern const struct vp_transport vp_tcp_transport, vp_udp_transport, vp_serial_transport;
+
+static inline const struct vp_framer *vp_link_framer(const struct vp_link *link)
+{
+    return &vp_framers[link->config.framing];
+}
+
+/* Whether the units share a wire: unit 0 is a broadcast, and an absent unit is silent. */
+static inline bool vp_link_is_bus(const struct vp_link_config *config)
+{
+    return config->gateway || config->framing != VP_FRAMING_MBAP;
+}
+
+/* Starts or restarts a timer that counts from now, and not from the start of the loop's turn. */
+void vp_link_wait(const struct vp_link *link, ev_timer *timer, double seconds);
 #endif

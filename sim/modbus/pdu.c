@@ -22,6 +22,13 @@ static bool moves_bits(uint8_t function)
            function == VP_WRITE_COILS;
 }
 
+bool vp_only_writes(uint8_t function)
+{
+    return function == VP_WRITE_COIL || function == VP_WRITE_REGISTER ||
+           function == VP_WRITE_COILS || function == VP_WRITE_REGISTERS ||
+           function == VP_MASK_WRITE_REGISTER;
+}
+
 static size_t data_bytes(uint8_t function, unsigned count)
 {
     return moves_bits(function) ? (count + 7) / 8 : 2 * count;

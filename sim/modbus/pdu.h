@@ -25,6 +25,9 @@ struct vp_request {
 enum vp_exception vp_request_parse(struct vp_request *request, const uint8_t *pdu, size_t length,
                                    const char **reason);
 
+/* Whether the function writes and reads nothing, as that of a broadcast must. */
+bool vp_only_writes(uint8_t function);
+
 /* The values to write. For a mask write, words[0] must hold the register's present value. */
 void vp_request_words(const struct vp_request *request, uint16_t *words);
 

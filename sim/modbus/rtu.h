@@ -9,6 +9,7 @@
 #include <stdbool.h>
 
 enum { VP_RTU_MIN = 4, VP_RTU_MAX = 256, VP_RTU_BROADCAST = 0, VP_RTU_LAST_UNIT = 247 };
+enum { VP_RTU_OVERHEAD = 3 }; /* the unit and the CRC */
 
 /* Whether the bytes are exactly one frame with a good CRC. */
 bool vp_rtu_is_frame(const uint8_t *bytes, size_t count);
@@ -23,6 +24,13 @@ size_t vp_rtu_salvage(const uint8_t *bytes, size_t count, size_t *garbage);
 
 /* Decodes a frame that one of the functions above has found. */
 struct vp_frame vp_rtu_decode(const uint8_t *bytes, size_t size);
+
+/* For a stream that has no silence, such as TCP. A request of unknown length must be all that has
+ * come. Garbage ends where a request of known length begins. */
+vp_frame_cutter vp_rtu_cut;
+
+/* What is wrong with bytes that are no frame. */
+const char *vp_rtu_problem(const uint8_t *bytes, size_t count);
 
 vp_frame_encoder vp_rtu_encode;
 

@@ -37,6 +37,14 @@ def read_exactly(fd, count):
     return data
 
 
+def read_some(fd):
+    """What one read gives, which on UDP is one datagram."""
+    assert select.select([fd], [], [], PATIENCE_S)[0], "nothing came"
+    data = os.read(fd, 4096)
+    assert data, "the connection was closed"
+    return data
+
+
 @contextlib.contextmanager
 def bare_port(path):
     """A descriptor for a serial port, opened as a shell does: nothing is set and nothing flushed."""

@@ -8,15 +8,15 @@ enum { FRAME_SIZE = 12 };
 
 START_TEST(a_frame_is_incomplete_until_its_last_byte)
 {
-    struct vp_mbap mbap;
-    for (size_t count = 0; count <= sizeof stream; count++)
-        ck_assert_int_eq(vp_mbap_decode(stream, count, &mbap),
-                         count < FRAME_SIZE ? VP_MBAP_INCOMPLETE : VP_MBAP_FRAME);
-    ck_assert_uint_eq(mbap.size, FRAME_SIZE);
-    ck_assert_uint_eq(mbap.frame.transaction, 0x1501);
-    ck_assert_uint_eq(mbap.frame.unit, 0xFF);
-    ck_assert_uint_eq(mbap.frame.pdu_length, 5);
-    ck_assert_ptr_eq(mbap.frame.pdu, stream + 7);
+    struct vp_cut cut;
+    for (size_t count = 1; count <= sizeof stream; count++)
+        ck_assert_int_eq(vp_mbap_cut(stream, count, &cut),
+                         count < FRAME_SIZE ? VP_CUT_INCOMPLETE : VP_CUT_FRAME);
+    ck_assert_uint_eq(cut.size, FRAME_SIZE);
+    ck_assert_uint_eq(cut.frame.transaction, 0x1501);
+    ck_assert_uint_eq(cut.frame.unit, 0xFF);
+    ck_assert_uint_eq(cut.frame.pdu_length, 5);
+    ck_assert_ptr_eq(cut.frame.pdu, stream + 7);
 }
 END_TEST
 
@@ -32,20 +32,20 @@ END_TEST
 
 static const struct {
     uint16_t protocol, length;
-    enum vp_mbap_status status;
+    enum vp_cut_status status;
 } headers[] = {
-    {0, 0, VP_MBAP_BAD_LENGTH}, {0, 1, VP_MBAP_BAD_LENGTH},   {0, 2, VP_MBAP_FRAME},
-    {0, 254, VP_MBAP_FRAME},    {0, 255, VP_MBAP_BAD_LENGTH}, {0, 0xFFFF, VP_MBAP_BAD_LENGTH},
-    {1, 6, VP_MBAP_FOREIGN},    {0x100, 6, VP_MBAP_FOREIGN},  {1, 300, VP_MBAP_BAD_LENGTH},
+    {0, 0, VP_CUT_LOST},    {0, 1, VP_CUT_LOST},        {0, 2, VP_CUT_FRAME},
+    {0, 254, VP_CUT_FRAME}, {0, 255, VP_CUT_LOST},      {0, 0xFFFF, VP_CUT_LOST},
+    {1, 6, VP_CUT_GARBAGE}, {0x100, 6, VP_CUT_GARBAGE}, {1, 300, VP_CUT_LOST},
 };
 
 START_TEST(the_header_is_checked)
 {
     uint8_t bytes[VP_FRAME_MAX] = {0};
-    struct vp_mbap mbap;
+    struct vp_cut cut;
     vp_put_be16(bytes + 2, headers[_i].protocol);
     vp_put_be16(bytes + 4, headers[_i].length);
-    ck_assert_int_eq(vp_mbap_decode(bytes, sizeof bytes, &mbap), headers[_i].status);
+    ck_assert_int_eq(vp_mbap_cut(bytes, sizeof bytes, &cut), headers[_i].status);
 }
 END_TEST
 

@@ -1,4 +1,4 @@
--- What a plant says once it listens: each link, its units, and an mbpoll command for each.
+-- What a plant says once it listens: each link, its units, and an mbpoll command for each that mbpoll reaches.
 local check = require "vplant.check"
 local links = require "vplant.links"
 local nodes = require "vplant.nodes"
@@ -22,10 +22,22 @@ local function mbpoll(link, id, example)
     quoted(link.path))
 end
 
+local function mbpoll_reaches(link)
+  return link.kind == "tcp" and link.framing == "mbap"
+    or link.kind == "serial" and link.framing == "rtu" and not link.real_port
+end
+
+local function format_of(link)
+  return ("%d %d%s%d"):format(link.baud, link.data_bits, link.parity:sub(1, 1):upper(), link.stop_bits)
+end
+
 local function heading(link)
-  if link.kind == "tcp" then return ("%s: Modbus TCP on %s port %d"):format(link.name, link.host, link.port) end
-  return ("%s: Modbus RTU on %s, %d 8%s%d"):format(link.name, link.path, link.baud, link.parity:sub(1, 1):upper(),
-    link.stop_bits)
+  local framing, kind = link.framing:upper(), link.kind:upper()
+  if link.kind == "serial" then
+    return ("%s: Modbus %s on %s, %s"):format(link.name, framing, link.path, format_of(link))
+  end
+  return ("%s: Modbus %s on %s port %d%s"):format(link.name, framing == "MBAP" and kind or framing .. " over " .. kind,
+    link.host, link.port, link.gateway and ", a gateway to a line at " .. format_of(link) or "")
 end
 
 local function add_some(lines, items, noun, add)
@@ -40,10 +52,10 @@ return function()
     lines[#lines + 1] = heading(link)
     add_some(lines, check.sorted_keys(link.units), "units", function(id)
       local device = link.units[id]
-      local example = nodes.locate(device).compiled.example
+      local example = mbpoll_reaches(link) and nodes.locate(device).compiled.example
       lines[#lines + 1] = ("  unit %d: %s (%s)%s"):format(id, device, device.profile,
         example and "; to read " .. example.row.name .. ":" or "")
-      lines[#lines + 1] = example and "    " .. mbpoll(link, id, example)
+      lines[#lines + 1] = example and "    " .. mbpoll(link, id, example) or nil
     end)
   end)
   lines[#lines + 1] = ""

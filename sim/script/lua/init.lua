@@ -10,7 +10,7 @@ local tasks = require "vplant.tasks"
 
 local plant = {
   args = {}, seed = core.seed,
-  site = sites.add, tcp = links.tcp, serial = links.serial,
+  site = sites.add, tcp = links.tcp, udp = links.udp, gateway = links.gateway, serial = links.serial,
   clock = clock.set, time = clock.time, hour = clock.hour,
   ramp = sources.ramp, noise = sources.noise, series = require "vplant.series", weather = require "vplant.weather",
   expect = expectations.expect, always = expectations.always,

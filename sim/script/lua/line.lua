@@ -35,6 +35,7 @@ local OVERRIDES = {
   unit = or_the_links(check.integer(1, 255)), baud = or_the_links(line.baud), stop_bits = or_the_links(line.stop_bits),
   parity = or_the_links(line.parity, line.parity_code), any_unit = as_number, silent = as_number,
   broadcast = as_number, swap_floats = as_number,
+  tcp_write_reply = check.one_of { "normal", "stale", "zero_length", "unit_0", "missing", "padded" },
 }
 
 ---@param device lightuserdata

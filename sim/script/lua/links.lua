@@ -1,4 +1,4 @@
--- plant.tcp{} and plant.serial{}.
+-- plant.tcp{}, plant.udp{}, plant.gateway{} and plant.serial{}, and their faults.
 local check = require "vplant.check"
 local core = require "vplant.core"
 local files = require "vplant.files"
@@ -10,10 +10,13 @@ local links = {}
 
 ---@class Link
 ---@field name string
----@field kind "tcp"|"serial"
----@field units table<integer, Device>
+---@field kind "tcp"|"udp"|"serial" how a client reaches it
+---@field framing "mbap"|"rtu"|"ascii"
+---@field gateway boolean
+---@field units table<integer, Device> of several that collide, the first
 ---@field port integer? the one in use, once the plant runs
 ---@field path string? likewise
+local Link = {}
 
 ---@type Link[]
 links.all = {}
@@ -21,23 +24,30 @@ links.all = {}
 local taken = {}
 local unit_id = check.integer(0, 255)
 
+local function add_unit(listed, id_of, id, device, context)
+  local owner, path = nodes.locate(device)
+  if not owner or not owner.device or path ~= "" then
+    check.fail("%s: unit %d must be a device, not %s", context, id, owner and device or check.show(device))
+  end
+  if id_of[owner] then check.fail("%s: duplicate unit: %s is both %d and %d", context, owner.path, id_of[owner], id) end
+  id_of[owner] = id
+  listed[#listed + 1] = { id = id, node = device, device = owner.device }
+end
+
+---A list of the units, ascending by id. An id may have a list of devices, which collide.
 local function units(given, context)
-  local checked, id_of = {}, {}
+  local by_id, listed, id_of = {}, {}, {}
   if nodes.locate(given) then check.fail("%s must be a table such as { [1] = device }", context) end
   for _, key in ipairs(check.sorted_keys(check.table(given, context))) do
-    local id = unit_id(key, context .. ": a unit id")
-    local owner, path = nodes.locate(given[key])
-    if not owner or not owner.device or path ~= "" then
-      check.fail("%s: unit %d must be a device, not %s", context, id, owner and given[key] or check.show(given[key]))
-    end
-    if checked[id] then check.fail("%s: duplicate unit %d", context, id) end
-    if id_of[owner] then
-      check.fail("%s: duplicate unit: %s is both %d and %d", context, owner.path, id_of[owner], id)
-    end
-    checked[id], id_of[owner] = given[key], id
+    local id, value = unit_id(key, context .. ": a unit id"), given[key]
+    if by_id[id] then check.fail("%s: duplicate unit %d", context, id) end
+    by_id[id] = type(value) == "table" and not nodes.locate(value) and value[1] and value or { value }
   end
-  if not next(checked) then check.fail("%s: there are none", context) end
-  return checked
+  for _, id in ipairs(check.sorted_keys(by_id)) do
+    for _, device in ipairs(by_id[id]) do add_unit(listed, id_of, id, device, context) end
+  end
+  if #listed == 0 then check.fail("%s: there are none", context) end
+  return listed
 end
 
 local function mode(value, context)
@@ -52,35 +62,50 @@ local function claim(what, context)
   taken[what] = true
 end
 
-local Link = { __name = "link" }
+local LinkType = { __name = "link" }
 
-function Link:__index(key)
+function LinkType:__index(key)
+  if Link[key] then return Link[key] end
+  local address = self.kind == "serial" and "path" or "port"
   local port, path = core.link_address(self.handle)
-  if key == "port" and self.kind == "tcp" then return port end
-  if key == "path" and self.kind == "serial" then return path end
-  check.unknown("link " .. self.name, "name", key, { "name", "kind", "units", self.kind == "tcp" and "port" or "path" })
+  if key == address then return path or port end
+  check.unknown("link " .. self.name, "name", key,
+    { "name", "kind", "framing", "gateway", "units", address, "fault", "faults", "clear" })
 end
 
-local function add(kind, config)
-  check.still_loading("plant." .. kind)
-  local context = "link " .. config.name
-  claim(("the name '%s'"):format(config.name), context)
-  local link = {
-    name = config.name, kind = kind, units = config.units, host = config.host,
-    baud = config.baud, parity = config.parity, stop_bits = config.stop_bits,
-  }
-  config.units, config.parity = {}, config.parity and line.parity_code(config.parity)
-  for id, device in pairs(link.units) do config.units[id] = nodes.locate(device).device end
-  local handle, reason = core.add_link(config)
-  link.handle = handle or check.fail("%s", reason)
+local function context_of(link, method)
+  if getmetatable(link) ~= LinkType then check.fail("call a link's %s with a colon: lan:%s(...)", method, method) end
+  return ("link %s: %s"):format(link.name, method)
+end
 
-  for _, id in ipairs(check.sorted_keys(link.units)) do
-    firmware.call(config.units[id], "attached",
-      { kind = kind, unit = id, baud = link.baud, parity = link.parity, stop_bits = link.stop_bits })
-    core.update(config.units[id])
+local number_or_text = check.type "number|string"
+
+---Adds a fault. docs/links.md lists the kinds and their options.
+---@param options table|string a kind alone stands for { kind = ... }
+---@return integer id
+function Link:fault(options)
+  local context, pairs_in_order = context_of(self, "fault"), {}
+  options = type(options) == "string" and { kind = options } or check.table(options, context .. ": the options")
+  for i, key in ipairs(check.sorted_keys(options)) do
+    pairs_in_order[2 * i - 1] = tostring(key)
+    pairs_in_order[2 * i] = number_or_text(options[key], ("%s: %s"):format(context, key))
   end
-  links.all[#links.all + 1] = setmetatable(link, Link)
-  return link
+  return (check.must(context, core.add_link_fault(self.handle, table.unpack(pairs_in_order))))
+end
+
+---The faults in force, oldest first: each one's id, kind, options and hits.
+---@return table[]
+function Link:faults()
+  context_of(self, "faults")
+  return core.link_faults(self.handle)
+end
+
+---Ends one fault, those of a kind, or all. One that has ended already is no error.
+---@param which (integer|string)?
+function Link:clear(which)
+  local context = context_of(self, "clear")
+  if which ~= nil and type(which) ~= "string" then which = check.integer(1, 0x7FFFFFFF)(which, context) end
+  check.must(context, core.clear_link_faults(self.handle, which))
 end
 
 local function default_name(stem)
@@ -92,33 +117,110 @@ local function default_name(stem)
   return name
 end
 
-local TCP = { name = check.name, units = units, pace = check.flag, host = check.text, port = check.integer(0, 65535) }
+---Behind a gateway a device is on a serial line.
+local function attach(link, listed)
+  for _, unit in ipairs(listed) do
+    link.units[unit.id] = link.units[unit.id] or unit.node
+    firmware.call(unit.device, "attached", {
+      kind = link.gateway and "serial" or link.kind, unit = unit.id,
+      baud = link.baud, parity = link.parity, stop_bits = link.stop_bits,
+    })
+    core.update(unit.device)
+  end
+end
+
+local function add(transport, config)
+  claim(("the name '%s'"):format(config.name), "link " .. config.name)
+  local link = {
+    name = config.name, kind = transport, framing = config.framing, gateway = config.gateway or false, units = {},
+    host = config.host, real_port = config.device ~= nil,
+    baud = config.baud, data_bits = config.data_bits, parity = config.parity, stop_bits = config.stop_bits,
+  }
+  config.transport, config.parity = transport, config.parity and line.parity_code(config.parity)
+  local handle, reason = core.add_link(config)
+  link.handle = handle or check.fail("%s", reason)
+  attach(link, config.units)
+  links.all[#links.all + 1] = setmetatable(link, LinkType)
+  return link
+end
+
+-- Each group of options has its rules and its defaults.
+local ANY = { rules = { name = check.name, units = units, min_gap = check.duration } }
+local NETWORK = {
+  rules = { host = check.text, port = check.integer(0, 65535), framing = check.one_of { "mbap", "rtu", "ascii" } },
+  host = "127.0.0.1", port = 5020, framing = "mbap",
+}
+local CONNECTIONS = {
+  rules = { max_connections = check.integer(1, 1000), deaf_for = check.duration, idle_timeout = check.period },
+}
+local UNPACED = { rules = { pace = check.flag } }
+local LINE = {
+  rules = { baud = line.baud, parity = line.parity, stop_bits = line.stop_bits },
+  baud = 9600, parity = "none", stop_bits = 1, data_bits = 8, pace = true,
+}
+local GATEWAY = { rules = { timeout = check.period }, gateway = true, timeout = 500 }
+local SERIAL = {
+  rules = {
+    framing = check.one_of { "rtu", "ascii" }, data_bits = check.one_of { 7, 8 }, pace = check.flag,
+    path = check.text, mode = mode, device = check.text, rs485 = check.flag, local_echo = check.flag,
+  },
+  framing = "rtu",
+}
+
+local function configure(call, options, stem, groups)
+  check.still_loading(call)
+  local rules = {}
+  for _, group in ipairs(groups) do
+    for key, rule in pairs(group.rules) do rules[key] = rule end
+  end
+  local config = check.options(options, rules, call, "units")
+  for _, group in ipairs(groups) do
+    for key, default in pairs(group) do
+      if key ~= "rules" and config[key] == nil then config[key] = default end
+    end
+  end
+  config.name = config.name or default_name(stem)
+  return config
+end
+
+local function listen(transport, config)
+  local what = ("%sport %d on %s"):format(transport == "udp" and "UDP " or "", config.port, config.host)
+  if config.port ~= 0 then claim(what, "link " .. config.name) end
+  return add(transport, config)
+end
 
 ---@param options table
 ---@return Link
 function links.tcp(options)
-  local config = check.options(options, TCP, "plant.tcp", "units")
-  config.name, config.host = config.name or default_name "lan", config.host or "127.0.0.1"
-  config.port = config.port or 5020
-  if config.port ~= 0 then claim(("port %d on %s"):format(config.port, config.host), "link " .. config.name) end
-  return add("tcp", config)
+  return listen("tcp", configure("plant.tcp", options, "lan", { ANY, NETWORK, CONNECTIONS, UNPACED }))
 end
 
-local SERIAL = {
-  name = check.name, units = units, pace = check.flag, path = check.text, mode = mode,
-  baud = line.baud, parity = line.parity, stop_bits = line.stop_bits,
-}
+---@param options table
+---@return Link
+function links.udp(options)
+  return listen("udp", configure("plant.udp", options, "lan", { ANY, NETWORK, UNPACED }))
+end
+
+---@param options table
+---@return Link
+function links.gateway(options)
+  return listen("tcp", configure("plant.gateway", options, "lan", { ANY, NETWORK, CONNECTIONS, LINE, GATEWAY }))
+end
 
 ---@param options table
 ---@return Link
 function links.serial(options)
-  local config = check.options(options, SERIAL, "plant.serial", "units")
-  config.name, config.serial, config.pace = config.name or default_name "bus", true, config.pace ~= false
-  config.baud, config.parity, config.stop_bits = config.baud or 9600, config.parity or "none", config.stop_bits or 1
+  local config = configure("plant.serial", options, "bus", { ANY, LINE, SERIAL })
+  local context, file = "link " .. config.name, config.device and "device" or "path"
+  for _, key in ipairs(config.device and { "path", "mode" } or { "rs485", "local_echo" }) do
+    if config[key] then
+      check.fail("%s: %s goes only with %s", context, key, config.device and "a PTY, not with a device" or "a device")
+    end
+  end
   config.mode = config.mode or mode "0660"
-  if config.path then
-    if config.path ~= "" then config.path = files.resolve(config.path) end
-    claim("the path " .. config.path, "link " .. config.name)
+  if config[file] then
+    if config[file] ~= "" then config[file] = files.resolve(config[file]) end
+    claim("the path " .. config[file], context)
   end
   return add("serial", config)
 end
