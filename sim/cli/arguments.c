@@ -35,6 +35,7 @@ static const struct {
                      "set plant.args.KEY, or a device's or series' option; may be repeated"},
     [VP_FLAG_HTTP] = {"--http", "PORT", "serve the control API on loopback; 0 picks a port"},
     [VP_FLAG_TRACE] = {"--trace", NULL, "print each request and its reply on stderr, decoded"},
+    [VP_FLAG_PCAP] = {"--pcap", "FILE", "write the traffic to a file for Wireshark or tshark"},
     [VP_FLAG_READY_FILE] = {"--ready-file", "FILE", "write ports and paths here once all listen"},
     [VP_FLAG_STATE] = {"--state", "FILE", "keep settings, counters and logs over a restart"},
     [VP_FLAG_RECORD] = {"--record", "FILE",

@@ -28,6 +28,7 @@ enum vp_flag {
     VP_FLAG_SET,
     VP_FLAG_HTTP,
     VP_FLAG_TRACE,
+    VP_FLAG_PCAP,
     VP_FLAG_READY_FILE,
     VP_FLAG_STATE,
     VP_FLAG_RECORD,
@@ -45,7 +46,8 @@ enum vp_flag {
 #define VP_RUN_FLAGS                                                                               \
     (VP_TAKES(SPEED) | VP_TAKES(PAUSED) | VP_TAKES(UNTIL) | VP_TAKES(SEED) | VP_TAKES(SET) |       \
      VP_TAKES(HTTP) | VP_TAKES(READY_FILE) | VP_TAKES(RECORD) | VP_TAKES(RECORD_VALUES) |          \
-     VP_TAKES(RECORD_EVERY) | VP_TAKES(SUMMARY_FILE) | VP_TAKES(STATE) | VP_TAKES(TRACE))
+     VP_TAKES(RECORD_EVERY) | VP_TAKES(SUMMARY_FILE) | VP_TAKES(STATE) | VP_TAKES(TRACE) |         \
+     VP_TAKES(PCAP))
 
 struct vp_arguments {
     const char *operand;

@@ -15,7 +15,9 @@ static bool holds_something_else(const char *path, const char *const *patterns)
         return false;
     char start[200] = "";
     FILE *file = fopen(path, "re");
-    const bool readable = file && fgets(start, sizeof start, file);
+    bool readable = file && fgets(start, sizeof start, file);
+    if (readable && start[0] == '\n') /* an empty line tells nothing */
+        readable = fgets(start + 1, sizeof start - 1, file);
     if (file)
         fclose(file);
     while (readable && *patterns && fnmatch(*patterns, start, 0) != 0)

@@ -1,11 +1,13 @@
 /* Running a loaded plant, for the commands that do; declared in cli.h. */
 #include "sim/base/memory.h"
 #include "sim/cli/cli.h"
+#include "sim/cli/output_file.h"
 #include "sim/cli/progress.h"
 #include "sim/cli/ready_file.h"
 #include "sim/cli/recorder.h"
 #include "sim/cli/summary.h"
 #include "sim/cli/trace.h"
+#include "sim/link/capture.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -17,6 +19,7 @@ struct serving {
     struct vp_pacer pacer;
     struct vp_http *http;
     struct vp_link_observer trace;
+    struct vp_capture *capture;
     struct vp_recorder *recorder;
     FILE *summary_file;
     ev_signal signals[VP_COUNT(STOP_SIGNALS)];
@@ -57,6 +60,19 @@ static void release_signals(struct serving *serving)
         ev_signal_stop(serving->context->loop, &serving->signals[i]);
 }
 
+static int start_capture(struct serving *serving, struct vp_error *err)
+{
+    const struct vp_context *context = serving->context;
+    const char *path = context->arguments->given[VP_FLAG_PCAP];
+    FILE *file =
+        vp_output_open(path, (const char *[]){VP_CAPTURE_START, NULL}, "a pcapng file", err);
+    if (!file)
+        return vp_error_prefix(err, -1, "--pcap");
+    serving->capture = vp_capture_start(file, path, context->engine->links,
+                                        context->engine->link_count, context->loop);
+    return 0;
+}
+
 static int open_all(struct serving *serving, struct vp_error *err)
 {
     const struct vp_context *context = serving->context;
@@ -71,6 +87,8 @@ static int open_all(struct serving *serving, struct vp_error *err)
         if (!serving->http)
             return -1;
     }
+    if (arguments->given[VP_FLAG_PCAP] && start_capture(serving, err) < 0)
+        return -1;
     if (context->state && vp_state_save(context->state, context->loop, err) < 0)
         return -1;
     const char *summary_file = arguments->given[VP_FLAG_SUMMARY_FILE];
@@ -125,6 +143,8 @@ static void close_results(struct serving *serving)
     struct vp_engine *engine = serving->context->engine;
     struct vp_error err;
     vp_recorder_close(serving->recorder);
+    if (vp_capture_close(serving->capture, &err) < 0)
+        vp_engine_fail(engine, err.text);
     if (serving->summary_file && vp_summary_write(engine, serving->summary_file, &err) < 0)
         vp_engine_fail(engine, err.text);
     if (!engine->failed && end_ms(serving->context) != INT64_MAX)

@@ -25,12 +25,6 @@ static const struct vp_link_fault *strike(struct vp_outcome *outcome, enum vp_li
     return link->faults.kinds >> kind & 1 ? vp_fault_strike(link, kind, outcome->request) : NULL;
 }
 
-static double option(const struct vp_link_fault *fault, enum vp_link_fault_option which,
-                     double fallback)
-{
-    return isnan(fault->options[which]) ? fallback : fault->options[which];
-}
-
 /* Loses the reply if a fault does. Returns whether the request is lost too. */
 static bool cut_off(struct vp_outcome *outcome, struct vp_reply *reply)
 {
@@ -41,7 +35,8 @@ static bool cut_off(struct vp_outcome *outcome, struct vp_reply *reply)
     if (!fault)
         return false;
     outcome->lost = true;
-    const bool loses_request = option(fault, VP_OPTION_LOSE, VP_LOSE_REPLY) == VP_LOSE_REQUEST;
+    const bool loses_request =
+        vp_fault_option(fault, VP_OPTION_LOSE, VP_LOSE_REPLY) == VP_LOSE_REQUEST;
     vp_outcome_blame(outcome, "%s, losing the %s", reply->closes ? "close" : "drop",
                      loses_request ? "request" : "reply");
     return loses_request;
@@ -58,7 +53,7 @@ static bool refuse(struct vp_outcome *outcome)
         return false;
     if (outcome->device)
         vp_outcome_address(outcome, outcome->device);
-    vp_outcome_refuse(outcome, (uint8_t)option(fault, VP_OPTION_CODE, VP_DEVICE_FAILURE),
+    vp_outcome_refuse(outcome, (uint8_t)vp_fault_option(fault, VP_OPTION_CODE, VP_DEVICE_FAILURE),
                       "the link has an exception fault");
     vp_outcome_blame(outcome, "exception");
     return true;
@@ -99,12 +94,13 @@ static void mislabel(struct vp_outcome *outcome, struct vp_frame *frame)
         vp_outcome_blame(outcome, "stale");
     }
     if ((fault = strike(outcome, VP_LINK_FAULT_WRONG_ID))) {
-        frame->transaction =
-            (uint16_t)option(fault, VP_OPTION_REPLY_ID, (uint16_t)(frame->transaction + 1));
+        frame->transaction = (uint16_t)vp_fault_option(fault, VP_OPTION_REPLY_ID,
+                                                       (uint16_t)(frame->transaction + 1));
         vp_outcome_blame(outcome, "wrong_id");
     }
     if ((fault = strike(outcome, VP_LINK_FAULT_WRONG_UNIT))) {
-        frame->unit = (uint8_t)option(fault, VP_OPTION_REPLY_UNIT, (uint8_t)(frame->unit + 1));
+        frame->unit =
+            (uint8_t)vp_fault_option(fault, VP_OPTION_REPLY_UNIT, (uint8_t)(frame->unit + 1));
         vp_outcome_blame(outcome, "wrong_unit %u", frame->unit);
     }
 }
@@ -116,7 +112,7 @@ static size_t put_noise(struct vp_outcome *outcome, uint8_t *bytes)
         return 0;
     const size_t size = fault->noise_size
                             ? fault->noise_size
-                            : (size_t)option(fault, VP_OPTION_SIZE, DEFAULT_NOISE_SIZE);
+                            : (size_t)vp_fault_option(fault, VP_OPTION_SIZE, DEFAULT_NOISE_SIZE);
     const uint64_t stream = vp_random_stream(fault->stream, "noise");
     for (size_t i = 0; i < size; i++)
         bytes[i] = fault->noise_size
@@ -144,7 +140,7 @@ static void collide(const struct vp_outcome *outcome, struct draft *draft)
 static size_t offset_of(const struct vp_link_fault *fault, double fallback, size_t least,
                         const struct draft *draft)
 {
-    const double at = option(fault, VP_OPTION_AT, fallback), size = (double)draft->size;
+    const double at = vp_fault_option(fault, VP_OPTION_AT, fallback), size = (double)draft->size;
     return (size_t)fmin(fmax(at < 0 ? size + at : at, (double)least), size - 1);
 }
 
@@ -154,7 +150,7 @@ static void mangle(struct vp_outcome *outcome, struct draft *draft)
     if ((fault = strike(outcome, VP_LINK_FAULT_CORRUPT))) {
         const double last_of_pdu = -1.0 - (double)vp_link_framer(outcome->client->link)->trailer;
         const size_t at = offset_of(fault, last_of_pdu, 0, draft);
-        draft->bytes[at] ^= (uint8_t)option(fault, VP_OPTION_MASK, 1);
+        draft->bytes[at] ^= (uint8_t)vp_fault_option(fault, VP_OPTION_MASK, 1);
         vp_outcome_blame(outcome, "corrupt at byte %zu", at);
     }
     if ((fault = strike(outcome, VP_LINK_FAULT_TRUNCATE))) {
@@ -183,8 +179,8 @@ static void schedule(struct vp_outcome *outcome, const struct draft *draft, stru
     vp_reply_add(reply, (struct vp_piece){size - rest, .wait_s = outcome->delay_s + by_s});
     if (!fault)
         return;
-    vp_reply_add(reply,
-                 (struct vp_piece){rest, .wait_s = option(fault, VP_OPTION_BY, DEFAULT_SPLIT_S)});
+    vp_reply_add(reply, (struct vp_piece){
+                            rest, .wait_s = vp_fault_option(fault, VP_OPTION_BY, DEFAULT_SPLIT_S)});
     vp_outcome_blame(outcome, "split after %zu bytes", draft->size - rest);
 }
 

@@ -13,7 +13,7 @@
 
 #define BIT(name) (1U << VP_OPTION_##name)
 enum {
-    WHEN = BIT(SKIP) | BIT(TIMES) | BIT(CHANCE) | BIT(DURATION),
+    WHEN = BIT(SKIP) | BIT(EVERY) | BIT(TIMES) | BIT(CHANCE) | BIT(DURATION),
     SELECTORS = WHEN | BIT(UNIT) | BIT(FN) | BIT(ADDRESS),
 };
 
@@ -50,6 +50,7 @@ static const struct {
     [VP_OPTION_FN] = {"fn", WHOLE, 1, INT8_MAX},
     [VP_OPTION_ADDRESS] = {"address", WHOLE, 0, UINT16_MAX},
     [VP_OPTION_SKIP] = {"skip", WHOLE, 0, 1e9},
+    [VP_OPTION_EVERY] = {"every", WHOLE, 1, 1e9},
     [VP_OPTION_TIMES] = {"count", WHOLE, 1, 1e9},
     [VP_OPTION_CHANCE] = {"chance", FRACTION, 0, 1},
     [VP_OPTION_DURATION] = {"duration", SECONDS, 0.001, 36525.0 * VP_DAY_S},

@@ -3,6 +3,8 @@
 #define VP_LINK_FAULT_H
 #include "sim/link/faults.h"
 
+#include <math.h>
+
 enum { VP_NOISE_MAX = 32 };
 
 enum vp_link_fault_kind {
@@ -27,6 +29,7 @@ enum vp_link_fault_option {
     VP_OPTION_FN,
     VP_OPTION_ADDRESS,
     VP_OPTION_SKIP,
+    VP_OPTION_EVERY,
     VP_OPTION_TIMES, /* "count" */
     VP_OPTION_CHANCE,
     VP_OPTION_DURATION,
@@ -63,6 +66,12 @@ struct vp_faults {
     unsigned kinds; /* a bit for each kind in the list */
     int last_id;
 };
+
+static inline double vp_fault_option(const struct vp_link_fault *fault,
+                                     enum vp_link_fault_option which, double fallback)
+{
+    return isnan(fault->options[which]) ? fallback : fault->options[which];
+}
 
 /* These three belong to the options' names and checks. Each int is 0, or -EINVAL with err set. */
 int vp_fault_find_kind(const char *name, enum vp_link_fault_kind *kind, struct vp_error *err);

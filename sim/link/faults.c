@@ -8,12 +8,11 @@
 #include <math.h>
 #include <stdio.h>
 
-/* A comparison with an option that was not given is false. */
 static bool has_run_out(const struct vp_link *link, const struct vp_link_fault *fault)
 {
     const double age_s = (double)(*link->config.elapsed_ms - fault->added_ms) / 1000;
-    return !fault->id || (double)fault->hits >= fault->options[VP_OPTION_TIMES] ||
-           age_s >= fault->options[VP_OPTION_DURATION];
+    return !fault->id || (double)fault->hits >= vp_fault_option(fault, VP_OPTION_TIMES, INFINITY) ||
+           age_s >= vp_fault_option(fault, VP_OPTION_DURATION, INFINITY);
 }
 
 /* Removes the faults that have run out, or whose id was cleared. */
@@ -51,6 +50,14 @@ static bool matches(const struct vp_link_fault *fault, const struct vp_frame *fr
     return covers(request.read, address) || covers(request.write, address);
 }
 
+/* place counts the requests that have matched before. */
+static bool is_due(const struct vp_link_fault *fault, uint64_t place)
+{
+    const double number = (double)place + 1 - vp_fault_option(fault, VP_OPTION_SKIP, 0);
+    return number >= 1 && fmod(number, vp_fault_option(fault, VP_OPTION_EVERY, 1)) == 0 &&
+           vp_random_uniform(fault->stream, place) < vp_fault_option(fault, VP_OPTION_CHANCE, 1);
+}
+
 const struct vp_link_fault *vp_fault_strike(struct vp_link *link, enum vp_link_fault_kind kind,
                                             const struct vp_frame *request)
 {
@@ -59,9 +66,7 @@ const struct vp_link_fault *vp_fault_strike(struct vp_link *link, enum vp_link_f
         struct vp_link_fault *fault = &link->faults.list[i];
         if (fault->kind != kind || (request && !matches(fault, request)))
             continue;
-        const uint64_t place = fault->matches++;
-        if ((double)place < fault->options[VP_OPTION_SKIP] ||
-            vp_random_uniform(fault->stream, place) >= fault->options[VP_OPTION_CHANCE])
+        if (!is_due(fault, fault->matches++))
             continue;
         fault->hits++;
         return fault;

@@ -46,12 +46,16 @@ def plant(start):
 
 
 def assert_pymodbus_reads_files_and_identity(client):
+    def execute(request, reply_size):
+        request.get_response_pdu_size = lambda: reply_size  # or on a stream pymodbus reads until its timeout
+        return client.execute(request)
+
     groups = [FileRecord(file_number=4, record_number=1, record_length=2),
               FileRecord(file_number=3, record_number=9, record_length=2)]
-    records = client.execute(ReadFileRecordRequest(groups, unit=1)).records
+    records = execute(ReadFileRecordRequest(groups, unit=1), 14).records
     assert [record.record_data.hex() for record in records] == ["0dfe0020", "33cd0040"]
-    assert client.execute(ReadDeviceInformationRequest(1, 0, unit=1)).information == BASIC
-    assert client.execute(ReadDeviceInformationRequest(4, 5, unit=1)).information == {5: b"Recorder"}
+    assert execute(ReadDeviceInformationRequest(1, 0, unit=1), 24).information == BASIC
+    assert execute(ReadDeviceInformationRequest(4, 5, unit=1), 17).information == {5: b"Recorder"}
 
 
 def test_pymodbus_is_the_master(plant):

@@ -149,7 +149,8 @@ def test_an_adapter_echoes_what_nobody_answers_but_nobody_refuses_it(start):
 
 
 def test_faults_of_several_kinds_add_up_and_show_in_the_trace(start):
-    plant = start(probes_on("tcp") + faults('"wrong_id"', '"truncate"', '"noise", hex = "AA"', '"exception"'), "--trace")
+    plant = start(probes_on("tcp") + faults('"wrong_id"', '"truncate"', '"noise", hex = "AA"', '"exception"'),
+                  "--trace")
     with raw(plant, "tcp") as client:
         client.expect(mbap(0xFFFF, 1, read(TAG)), b"\xAA" + mbap(0, 1, "83 04")[:-1])
     assert "an exception fault [exception; wrong_id; noise of 1 bytes; truncate to 8 bytes]" in plant.log()
@@ -163,6 +164,7 @@ def struck(plant, requests):
     ("unit = 2", [0, 1, 0, 0, 0]), ("fn = 6", [0, 0, 1, 0, 0]), ('["function"] = 3', [1, 1, 0, 1, 0]),
     ("address = 1", [0, 0, 1, 1, 1]), ("address = 2", [0] * 5), ("address = 9", [0, 0, 0, 0, 1]),
     ("count = 2", [1, 1, 0, 0, 0]), ('unit = "1", skip = 1, count = 2', [0, 0, 1, 1, 0]),
+    ("every = 2", [0, 1, 0, 1, 0]), ("skip = 1, every = 2", [0, 0, 1, 0, 1]),
     ("chance = 0", [0] * 5), ("chance = 1", [1] * 5),
 ])
 def test_selectors(start, selector, expected):

@@ -115,7 +115,7 @@ def test_rtu_over_tcp_finds_requests_without_silence(start):
 
 
 def test_udp_answers_each_sender_and_takes_only_whole_frames(start):
-    plant = start(probes_on("udp", "pace = true", 'probe(11, { reply_delay = "300ms" }), probe(22, { reply_delay = 0 })'))
+    plant = start(probes_on("udp", "pace = true", 'probe(11, { reply_delay = 0.3 }), probe(22, { reply_delay = 0 })'))
     with raw(plant, "udp") as slow, raw(plant, "udp") as quick:
         started = time.monotonic()
         slow.send(mbap(1, 1, read(TAG)))
@@ -142,6 +142,7 @@ def gateway(options, units='probe(11, { reply_delay = "10ms" }), probe(22, { rep
 
 def test_a_gateways_clients_queue_for_the_line(start):
     plant = start(gateway("baud = 9600"))
+    assert mbpoll(plant.port(), 2, TAG) == [22]
     each_s = (8 + 25) * 10 / 9600 + 0.010
     with contextlib.ExitStack() as stack:
         connections = [stack.enter_context(plant.connect()) for _ in range(4)]
@@ -157,7 +158,6 @@ def test_a_gateways_clients_queue_for_the_line(start):
         connections[0].sendall(mbap(1, 1, read(TAG, 125)))
         connections[1].sendall(mbap(1, 1, read(TAG, 125)))  # still queued when the plant stops
     assert sorted(order) == [0, 0, 1, 1, 2, 2, 3, 3]
-    assert mbpoll(plant.port(), 2, TAG) == [22]
 
 
 def test_a_silent_unit_holds_a_gateways_line_for_its_timeout_and_gives_0B(start):
