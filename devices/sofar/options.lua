@@ -32,6 +32,8 @@ options.quirks = {
   peak_shaving_recharges = { default = false, help = "0x1132 is the import up to which the battery charges" },
   passive_needs_writes = { default = false, help = "Passive mode also times out 60 s after the last setpoint" },
   logger_sets_clock = { default = false, help = "A logger stick puts the clock back to the site's time every hour" },
+  logger_pads_writes = { default = false,
+    help = "On TCP, as from an LSE-3 logger stick, the reply to a write ends with the RTU CRC and zeros" },
   hangs_after_h = { default = 0, range = { 0, 1e6 },
     help = "Firmware V110000, which stops answering after this many hours. 0 is never" },
 }

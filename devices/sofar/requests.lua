@@ -87,6 +87,7 @@ end
 
 ---@param device Firmware
 function requests.update(device)
+  if device.quirks.logger_pads_writes then device:set_line { tcp_write_reply = "padded" } end
   local hours = device.quirks.hangs_after_h
   if timer.held(device, "hang", hours > 0, 3600 * hours) then device:set_line { silent = true } end
 end

@@ -17,6 +17,7 @@ local function apply(device)
     unit = memory.own_unit and settings.modbus_address or false,
     baud = memory.own_baud and tonumber(settings.modbus_baud:sub(2)) or false,
     any_unit = device.quirks.any_unit,
+    tcp_write_reply = device.quirks.dongle_write_reply,
     silent = settings.rs485_function ~= "modbus" and not memory.on_tcp,
   }
 end

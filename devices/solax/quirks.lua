@@ -20,6 +20,11 @@ return function(model)
       help = "Locks itself after this long under remote control; 0 is never",
     },
     any_unit = flag "On TCP it answers every free unit id, as the vendor's dongle may",
+    dongle_write_reply = {
+      default = "normal",
+      values = { "normal", "stale", "zero_length", "unit_0", "missing" },
+      help = "What a write that takes effect gets on TCP: an old read's reply, header length 0, unit id 0, or nothing",
+    },
 
     manual_stop_takes_pv = flag "In manual mode, stop still lets PV charge the battery",
     backup_never_discharges = flag "Backup mode keeps the battery for outages",
