@@ -81,7 +81,11 @@ end
 ---@return string? reason
 function dispatch.check(device, write)
   if not device.quirks.dispatch_whole_block or write.addr < FIRST or write.addr >= FIRST + COUNT then return end
-  if write.count < COUNT then return "ignore", "the dispatch block must be written whole" end
+  if write.count < COUNT then
+    local reason = "the dispatch block must be written whole"
+    device:report("partial_write", "dispatch_start", reason)
+    return "ignore", reason
+  end
   if write.values.dispatch_start == 0 then
     device.memory.kept = { device.settings.dispatch_routing, device.settings.dispatch_pv_switch }
   end

@@ -35,6 +35,12 @@ local function start(device)
   rtc.show(device)
 end
 
+local function boot(device)
+  dispatch.forget(device)
+  device.memory.transfer = nil
+  rtc.show(device)
+end
+
 local function check(device, write)
   local functions = device.quirks.write_functions
   if functions == "ignores_06" and write.fn == 0x06 then return "ignore", "this unit ignores function 06" end
@@ -107,7 +113,7 @@ end
 ---@return table hooks
 return function(model)
   return {
-    start = start, restored = restored, check = check, written = written, read = read, refused = refused,
+    start = start, boot = boot, restored = restored, check = check, written = written, read = read, refused = refused,
     update = function(device) update(device, model) end,
   }
 end

@@ -24,6 +24,14 @@ function firmware.start(device)
   settings.power_command = "start"
 end
 
+---It comes back on its inverter, with nothing latched.
+---@param device Firmware
+function firmware.boot(device)
+  alarms.acknowledge(device)
+  device.settings.power_command = "start"
+  timer.start(device, "start", device.quirks.start_delay_s)
+end
+
 ---@param device Firmware
 ---@param write table
 function firmware.written(device, write)

@@ -59,6 +59,8 @@ function firmware.restored(device, values)
   protocol.restored(device, values)
 end
 
+firmware.boot = protocol.boot
+
 ---@param device Firmware
 ---@param link table
 function firmware.attached(device, link)

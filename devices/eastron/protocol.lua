@@ -90,6 +90,12 @@ function protocol.restored(device, values)
   take_new_line(device)
 end
 
+---To the meter this is one more return of its supply.
+---@param device Firmware
+function protocol.boot(device)
+  device.settings.unpowered = 1
+end
+
 ---The meter is powered from the lines that it measures, so it restarts when their voltage returns.
 ---@param device Firmware
 ---@return boolean restarted

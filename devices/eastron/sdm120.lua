@@ -9,6 +9,7 @@ local EXPORT_WEIGHT = { import = 0, sum = 1, net = -1 }
 
 local firmware = {
   restored = protocol.restored,
+  boot = protocol.boot,
   written = function(device, write) protocol.written(device, write.values) end,
 }
 

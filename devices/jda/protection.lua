@@ -43,7 +43,12 @@ end
 ---@param device Firmware
 ---@param write table
 function protection.written(device, write)
-  if write.values.on ~= "disabled" then return end
+  if write.values.on == "disabled" then protection.release(device) end
+end
+
+---Ends the permanent faults that have no cause.
+---@param device Firmware
+function protection.release(device)
   for _, name in ipairs(device:faults()) do
     if named(device)[name].effect == "permanent" then protection.raise(device, name, false) end
   end

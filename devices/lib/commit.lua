@@ -125,6 +125,13 @@ function commit.restored(device, group)
   load(device, group)
 end
 
+---Drops an edit, and a commit that was under way. Call it from `boot`.
+---@param device Firmware
+---@param group CommitGroup
+function commit.boot(device, group)
+  finish(device, group, group.done)
+end
+
 ---Ends a commit that is under way, without applying it.
 ---@param device Firmware
 ---@param group CommitGroup
@@ -132,6 +139,7 @@ end
 ---@param reason string for the log
 function commit.fail(device, group, result, reason)
   device:log(("%s failed: %s"):format(group.control, reason))
+  device:report("no_effect", group.control, ("%s was acknowledged, but failed: %s"):format(group.control, reason))
   finish(device, group, result)
 end
 
@@ -185,6 +193,7 @@ function commit.update(device, group)
   if state.pending then
     if timer.left(device, group.control) == 0 then apply(device, group, state.pending) end
   elseif state.edited and group.hold_s and timer.left(device, group.control) == 0 then
+    device:report("no_effect", group.control, ("an edit was dropped, as %s did not commit it"):format(group.control))
     load(device, group)
   end
 end

@@ -50,6 +50,13 @@ local function beyond(device, was_on, path, on_at, off_at)
 end
 
 ---@param device Firmware
+local function switch_on(device)
+  local settings = device.settings
+  settings.asleep = bit(device.quirks.starts_asleep)
+  settings.running = bit(not (device.quirks.starts_asleep or device.quirks.needs_run))
+end
+
+---@param device Firmware
 function firmware.start(device)
   local settings, options, battery = device.settings, device.options, device.battery
   local family = families.by_name[options.family]
@@ -60,8 +67,14 @@ function firmware.start(device)
   end
   settings.nominal_v = battery.chemistry == "lfp" and battery.cells * LFP_NOMINAL_V or battery.nominal_v
   settings.nominal_ah = battery.capacity_wh / battery.piles / settings.nominal_v
-  settings.asleep = bit(device.quirks.starts_asleep)
-  settings.running = bit(not (device.quirks.starts_asleep or device.quirks.needs_run))
+  switch_on(device)
+end
+
+---@param device Firmware
+function firmware.boot(device)
+  switch_on(device)
+  device.settings.latched, device.settings.heartbeat = 0, 0
+  timer.start(device, "precharge", PRECHARGE_S)
 end
 
 ---@param device Firmware

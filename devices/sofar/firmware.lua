@@ -37,6 +37,13 @@ local function restored(device)
   setup.restored(device)
 end
 
+local function boot(device)
+  for _, group in groups(device) do commit.boot(device, group) end
+  passive.boot(device)
+  requests.boot(device)
+  device.memory.warm = false
+end
+
 local function check(device, write)
   for _, group in groups(device) do
     if write.values[group.control] and commit.busy(device, group) then
@@ -97,6 +104,7 @@ return function(model)
     start = function(device) start(device, model) end,
     attached = setup.attached,
     restored = restored,
+    boot = boot,
     check = check,
     written = written,
     read = function(device, name) read(device, model, name) end,

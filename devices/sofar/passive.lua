@@ -31,6 +31,12 @@ function passive.written(device, write)
   end
 end
 
+---@param device Firmware
+function passive.boot(device)
+  device.memory.standby = nil
+  timer.stop(device, "passive")
+end
+
 ---Takes the timeout's action when it is due.
 ---@param device Firmware
 function passive.watch(device)
@@ -45,7 +51,9 @@ function passive.watch(device)
   else
     memory.standby = true
   end
-  device:log("passive mode timed out: " .. (memory.standby and "standby" or settings.energy_storage_mode))
+  local text = "passive mode timed out: " .. (memory.standby and "standby" or settings.energy_storage_mode)
+  device:log(text)
+  device:report("watchdog", "passive_timeout", text)
 end
 
 local function set_in_force(device)

@@ -27,8 +27,9 @@ local function partial_write(device, write)
   if quirk == "accepted" then return end
   for _, group in ipairs(GROUPS) do
     if splits(group, write.addr, write.addr + write.count - 1) then
-      return group.verdict == "ignore" and quirk == "silent" and "silent" or group.verdict,
-        ("0x%04X to 0x%04X must be written in one request"):format(group.first, group.last)
+      local reason = ("0x%04X to 0x%04X must be written in one request"):format(group.first, group.last)
+      device:report("partial_write", ("0x%04X"):format(group.first), reason)
+      return group.verdict == "ignore" and quirk == "silent" and "silent" or group.verdict, reason
     end
   end
 end
@@ -90,6 +91,13 @@ function requests.update(device)
   if device.quirks.logger_pads_writes then device:set_line { tcp_write_reply = "padded" } end
   local hours = device.quirks.hangs_after_h
   if timer.held(device, "hang", hours > 0, 3600 * hours) then device:set_line { silent = true } end
+end
+
+---A restart ends a hang.
+---@param device Firmware
+function requests.boot(device)
+  timer.stop(device, "hang")
+  device:set_line { silent = false }
 end
 
 return requests

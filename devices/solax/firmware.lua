@@ -50,6 +50,11 @@ local function restored(device, values)
   grid.configure(device)
 end
 
+local function boot(device)
+  upgrade.abort(device)
+  power.restart(device)
+end
+
 ---What keeps the converter stopped, as a run mode.
 local function halt(model, device, effects)
   local updating = upgrade.run(device)
@@ -92,6 +97,7 @@ return function(model)
     start = function(device) factory.commission(model, device) end,
     attached = port.attached,
     restored = restored,
+    boot = boot,
     check = check,
     written = written,
     update = function(device) update(model, device) end,

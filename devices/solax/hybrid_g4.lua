@@ -25,7 +25,7 @@ return function(model)
     title = model.title,
     kind = "inverter",
     ratings_w = model.ratings_w,
-    line = { unit = 1, baud = 19200 },
+    line = { unit = 1, baud = 19200, least_interval = "1s" },
     circuits = { { name = "dry_contact", on = "site" }, { name = "battery_heater", on = "site" } },
     options = {
       serial = { type = "string", help = "14 characters, by which clients tell the model. Default: one that fits" },

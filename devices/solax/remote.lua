@@ -156,7 +156,11 @@ local function finish(device, mode)
 end
 
 local function expire(device, settings)
-  if timer.left(device, "watchdog") == 0 then return remote.stop(device) end
+  if timer.left(device, "watchdog") == 0 then
+    device:report("watchdog", "remote_timeout",
+      ("remote control ended, because no command came for %d s"):format(settings.remote_watchdog))
+    return remote.stop(device)
+  end
   local mode = settings.remote_mode
   local pushes = mode == "push_power" or mode == "push_zero" or mode == "charge_only"
   if pushes and not device.quirks.push_modes_last

@@ -110,6 +110,11 @@ local function install(device)
 end
 
 ---@param device Firmware
+function upgrade.abort(device)
+  if device.memory.upgrade then conclude(device, "failed") end
+end
+
+---@param device Firmware
 ---@return boolean updating
 function upgrade.run(device)
   if not device.memory.upgrade then return false end

@@ -41,6 +41,7 @@ end
 function command.values(device, control)
   if timer.left(device, control.name) == 0 then
     timer.stop(device, control.name)
+    device:report("watchdog", control.name, ("%s reverted: it was not written again in time"):format(control.name))
     for name, value in pairs(control.reverted) do device.settings[name] = value end
     return take_over(device, control)
   end

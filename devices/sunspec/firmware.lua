@@ -15,6 +15,14 @@ function firmware.start(device)
   controls.start(device)
 end
 
+---Commands, their ramps and their timers are all in `memory`.
+---@param device Firmware
+function firmware.boot(device)
+  for key in pairs(device.memory) do
+    if key ~= "readdressed" then device.memory[key] = nil end
+  end
+end
+
 ---@param device Firmware
 ---@param values table
 function firmware.restored(device, values)

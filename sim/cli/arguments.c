@@ -48,6 +48,14 @@ static const struct {
     [VP_FLAG_COLUMN] = {"--column", "NAME", "the column, by name or number, or the entity"},
     [VP_FLAG_UNIT] = {"--unit", "UNIT",
                       "the file's, such as kW or kWh; values are then shown in W"},
+    [VP_FLAG_ADVANCE_ON_POLL] = {"--advance-on-poll", "SITE.DEVICE.REGISTER=DURATION",
+                                 "let each read of it move the clock"},
+    [VP_FLAG_FATAL] = {"--fatal", "KIND,...", "fail on these findings of the review, or on all"},
+    [VP_FLAG_JUNIT] = {"--junit", "FILE", "also write the results as JUnit XML"},
+    [VP_FLAG_TIME_LIMIT] = {"--time-limit", "DURATION", "wall time for each scenario (default 5m)"},
+    [VP_FLAG_CONNECT_TIMEOUT] = {"--connect-timeout", "DURATION",
+                                 "wall time for the first request (default 10s)"},
+    [VP_FLAG_MAY_EXIT] = {"--may-exit", NULL, "the EMS may exit early, with status 0"},
     [VP_FLAG_FORMAT] = {"--format", "FORMAT", "text (default), csv, json or md"},
     [VP_FLAG_SUMMARY] = {"--summary", NULL, "only the counts, options and quirks"},
     [VP_FLAG_HELP] = {"--help", NULL, "show this"},
@@ -60,9 +68,10 @@ static bool takes(const struct vp_command *command, int flag)
 
 void vp_command_print_help(const struct vp_command *command)
 {
-    printf("Usage: vplant %s%s%s%s%s [OPTION...]\n%s.\n\n", command->name,
+    printf("Usage: vplant %s%s%s%s%s [OPTION...]%s\n%s.\n\n", command->name,
            command->operand ? " " : "", command->operand ? command->operand : "",
-           command->rest ? " " : "", command->rest ? command->rest : "", command->summary);
+           command->rest ? " " : "", command->rest ? command->rest : "",
+           command->takes_command ? " [-- COMMAND]" : "", command->summary);
     for (int i = 0; i < VP_FLAG_COUNT; i++)
         if (takes(command, i))
             printf("  %s %-*s %s\n", FLAGS[i].name, 23 - (int)strlen(FLAGS[i].name),
@@ -130,6 +139,10 @@ static int parse_value(struct vp_arguments *arguments, enum vp_flag flag, const 
         return parse_speed(text, &arguments->speed, err);
     case VP_FLAG_UNTIL:
         return vp_duration_parse(text, &arguments->until_ms, err);
+    case VP_FLAG_TIME_LIMIT:
+        return vp_duration_parse(text, &arguments->time_limit_ms, err);
+    case VP_FLAG_CONNECT_TIMEOUT:
+        return vp_duration_parse(text, &arguments->connect_timeout_ms, err);
     case VP_FLAG_SEED:
         return vp_parse_whole(text, UINT64_MAX, &arguments->seed, err);
     case VP_FLAG_FORMAT:
@@ -174,11 +187,16 @@ static int parse_flag(struct vp_arguments *arguments, const struct vp_command *c
 int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *command, int count,
                        char **words, struct vp_error *err)
 {
-    *arguments = (struct vp_arguments){
-        .given = {[VP_FLAG_FORMAT] = "text"}, .until_ms = INT64_MAX, .seed = 1};
-    for (int i = 0, taken; i < count; i += taken) {
+    *arguments = (struct vp_arguments){.given = {[VP_FLAG_FORMAT] = "text"},
+                                       .until_ms = INT64_MAX,
+                                       .time_limit_ms = 300000,
+                                       .connect_timeout_ms = 10000,
+                                       .seed = 1};
+    for (int i = 0, taken; i < count && !arguments->command; i += taken) {
         taken = 1;
-        if (words[i][0] == '-')
+        if (command->takes_command && strcmp(words[i], "--") == 0)
+            arguments->command = words + i + 1;
+        else if (words[i][0] == '-')
             taken = parse_flag(arguments, command, words[i], words[i + 1], err);
         else if (command->operand && !arguments->operand)
             arguments->operand = words[i];
@@ -192,6 +210,8 @@ int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *
     const char *const *given = arguments->given;
     if ((given[VP_FLAG_RECORD_VALUES] || given[VP_FLAG_RECORD_EVERY]) && !given[VP_FLAG_RECORD])
         return vp_error_set(err, -EINVAL, "--record-values and --record-every need --record FILE");
+    if (arguments->command && !arguments->command[0])
+        return vp_error_set(err, -EINVAL, "%s: a command must follow --", command->name);
     if (command->operand && !arguments->operand && !arguments->given[VP_FLAG_HELP])
         return vp_error_set(err, -EINVAL, "%s needs a %s, as in: %s", command->name,
                             command->operand, command->example);

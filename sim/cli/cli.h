@@ -1,6 +1,7 @@
 /* cli.h: the commands, and the arguments that they are given. */
 #ifndef VP_CLI_H
 #define VP_CLI_H
+#include "sim/http/server.h"
 #include "sim/script/script.h"
 #include "sim/state/state.h"
 
@@ -37,6 +38,12 @@ enum vp_flag {
     VP_FLAG_SUMMARY_FILE,
     VP_FLAG_COLUMN,
     VP_FLAG_UNIT,
+    VP_FLAG_ADVANCE_ON_POLL,
+    VP_FLAG_FATAL,
+    VP_FLAG_JUNIT,
+    VP_FLAG_TIME_LIMIT,
+    VP_FLAG_CONNECT_TIMEOUT,
+    VP_FLAG_MAY_EXIT,
     VP_FLAG_FORMAT,
     VP_FLAG_SUMMARY,
     VP_FLAG_HELP,
@@ -47,19 +54,28 @@ enum vp_flag {
     (VP_TAKES(SPEED) | VP_TAKES(PAUSED) | VP_TAKES(UNTIL) | VP_TAKES(SEED) | VP_TAKES(SET) |       \
      VP_TAKES(HTTP) | VP_TAKES(READY_FILE) | VP_TAKES(RECORD) | VP_TAKES(RECORD_VALUES) |          \
      VP_TAKES(RECORD_EVERY) | VP_TAKES(SUMMARY_FILE) | VP_TAKES(STATE) | VP_TAKES(TRACE) |         \
-     VP_TAKES(PCAP))
+     VP_TAKES(PCAP) | VP_TAKES(ADVANCE_ON_POLL) | VP_TAKES(FATAL))
 
 struct vp_arguments {
     const char *operand;
+    char **command; /* the words after --, ending with NULL; NULL if there are none */
     const char *given[VP_FLAG_COUNT]; /* as typed; "" for a flag without a value; NULL if absent */
     const char **sets;                /* each KEY=VALUE; the list is the caller's to free */
     size_t set_count;
     const char **rest; /* the words after the operand; likewise the caller's to free */
     size_t rest_count;
     double speed;
-    int64_t until_ms;
+    int64_t until_ms, time_limit_ms, connect_timeout_ms;
     uint64_t seed;
     uint16_t http_port;
+};
+
+/* Accompanies a plant that is served: from when it listens and its clock is set going, until the
+ * clock has stopped. The links are still open then. */
+struct vp_supervisor {
+    void *context;
+    void (*begin)(void *context, struct vp_pacer *pacer, const struct vp_http *http);
+    void (*end)(void *context, bool interrupted);
 };
 
 /* A command gets an empty plant with its Lua state. If it fails the engine, main logs why. */
@@ -68,7 +84,8 @@ struct vp_context {
     struct vp_engine *engine;
     struct vp_script *script;
     struct ev_loop *loop;
-    struct vp_state *state; /* NULL without --state */
+    struct vp_state *state;                 /* NULL without --state */
+    const struct vp_supervisor *supervisor; /* may be NULL */
 };
 
 struct vp_command {
@@ -77,10 +94,11 @@ struct vp_command {
     const char *rest;    /* likewise, of the words that may follow it */
     const char *summary, *example;
     uint64_t flags;
+    bool takes_command; /* after -- */
     enum vp_status (*run)(const struct vp_context *context);
 };
 
-extern const struct vp_command vp_run_command, vp_serve_command, vp_check_command,
+extern const struct vp_command vp_run_command, vp_serve_command, vp_test_command, vp_check_command,
     vp_devices_command, vp_map_command, vp_quantities_command, vp_series_command, vp_read_command,
     vp_write_command, vp_poll_command, vp_capture_command;
 
@@ -92,6 +110,10 @@ int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *
 int vp_parse_whole(const char *text, uint64_t most, uint64_t *value, struct vp_error *err);
 
 void vp_command_print_help(const struct vp_command *command);
+
+/* Makes an empty plant. Its engine has failed if that went wrong. */
+struct vp_context vp_context_open(const struct vp_arguments *arguments, struct ev_loop *loop);
+void vp_context_close(const struct vp_context *context);
 
 /* Loads the scenario that the operand names. Returns false if it is bad. */
 bool vp_load_scenario(const struct vp_context *context);

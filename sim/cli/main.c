@@ -12,9 +12,9 @@
 #include <unistd.h>
 
 static const struct vp_command *const COMMANDS[] = {
-    &vp_run_command,   &vp_serve_command,      &vp_check_command,  &vp_devices_command,
-    &vp_map_command,   &vp_quantities_command, &vp_series_command, &vp_read_command,
-    &vp_write_command, &vp_poll_command,       &vp_capture_command};
+    &vp_run_command,     &vp_serve_command, &vp_test_command,       &vp_check_command,
+    &vp_devices_command, &vp_map_command,   &vp_quantities_command, &vp_series_command,
+    &vp_read_command,    &vp_write_command, &vp_poll_command,       &vp_capture_command};
 
 static void print_usage(FILE *stream)
 {
@@ -71,6 +71,23 @@ static struct vp_state *open_state(const char *path, struct vp_engine *engine)
     return state;
 }
 
+struct vp_context vp_context_open(const struct vp_arguments *arguments, struct ev_loop *loop)
+{
+    char buffer[PATH_MAX];
+    struct vp_context context = {arguments, vp_engine_new(), .loop = loop};
+    context.state = open_state(arguments->given[VP_FLAG_STATE], context.engine);
+    context.script = vp_script_new(context.engine, find_home(buffer), arguments->seed);
+    pass_sets(context.script, arguments);
+    return context;
+}
+
+void vp_context_close(const struct vp_context *context)
+{
+    vp_state_close(context->state);
+    vp_script_free(context->script);
+    vp_engine_free(context->engine);
+}
+
 static enum vp_status run(const struct vp_command *command, const struct vp_arguments *arguments)
 {
     struct ev_loop *loop = ev_default_loop(EVFLAG_AUTO);
@@ -78,20 +95,11 @@ static enum vp_status run(const struct vp_command *command, const struct vp_argu
         vp_log("cannot start libev's event loop");
         return VP_EXIT_FAILED;
     }
-    char buffer[PATH_MAX];
-    struct vp_engine *engine = vp_engine_new();
-    struct vp_state *state = open_state(arguments->given[VP_FLAG_STATE], engine);
-    struct vp_script *script = vp_script_new(engine, find_home(buffer), arguments->seed);
-    pass_sets(script, arguments);
-
-    const enum vp_status status =
-        engine->failed ? VP_EXIT_USAGE
-                       : command->run(&(struct vp_context){arguments, engine, script, loop, state});
-    if (engine->failed)
-        vp_log("%s", engine->failure.text);
-    vp_state_close(state);
-    vp_script_free(script);
-    vp_engine_free(engine);
+    const struct vp_context context = vp_context_open(arguments, loop);
+    const enum vp_status status = context.engine->failed ? VP_EXIT_USAGE : command->run(&context);
+    if (context.engine->failed)
+        vp_log("%s", context.engine->failure.text);
+    vp_context_close(&context);
     ev_loop_destroy(loop);
     return status;
 }

@@ -2,7 +2,14 @@
 
 bool vp_start_plant(const struct vp_context *context)
 {
+    const char *const *given = context->arguments->given;
     struct vp_error err;
+    if (given[VP_FLAG_SPEED])
+        context->engine->poll_clock.device = NULL;
+    if (given[VP_FLAG_ADVANCE_ON_POLL])
+        vp_script_call(context->script, "advance_on_poll", &given[VP_FLAG_ADVANCE_ON_POLL], 1);
+    if (given[VP_FLAG_FATAL])
+        vp_script_call(context->script, "make_fatal", &given[VP_FLAG_FATAL], 1);
     if (context->state && vp_state_restore(context->state, context->script, &err) < 0)
         vp_engine_fail(context->engine, err.text);
     else

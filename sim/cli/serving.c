@@ -125,12 +125,16 @@ static void run_to_end(struct serving *serving)
                    arguments->given[VP_FLAG_PAUSED] != NULL, end_ms(context));
     struct vp_progress progress;
     vp_progress_start(&progress, &serving->pacer);
+    if (context->supervisor)
+        context->supervisor->begin(context->supervisor->context, &serving->pacer, serving->http);
     ev_run(context->loop, 0);
     vp_progress_stop(&progress);
     if (!serving->interrupted)
         vp_script_call(context->script, "conclude", NULL, 0);
     vp_http_close(serving->http);
     vp_pacer_stop(&serving->pacer);
+    if (context->supervisor)
+        context->supervisor->end(context->supervisor->context, serving->interrupted);
     struct vp_error err;
     if (context->state && vp_state_save(context->state, NULL, &err) < 0)
         vp_engine_fail(context->engine, err.text);
@@ -147,7 +151,7 @@ static void close_results(struct serving *serving)
         vp_engine_fail(engine, err.text);
     if (serving->summary_file && vp_summary_write(engine, serving->summary_file, &err) < 0)
         vp_engine_fail(engine, err.text);
-    if (!engine->failed && end_ms(serving->context) != INT64_MAX)
+    if (!engine->failed && !serving->context->supervisor && end_ms(serving->context) != INT64_MAX)
         vp_summary_print(engine, stderr);
 }
 
@@ -162,7 +166,8 @@ enum vp_status vp_serve_plant(const struct vp_context *context)
     }
     catch_signals(&serving);
     if (open_all(&serving, &err) == 0) {
-        announce(&serving);
+        if (!context->supervisor)
+            announce(&serving);
         run_to_end(&serving);
     } else {
         vp_engine_fail(context->engine, err.text);

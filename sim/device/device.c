@@ -2,6 +2,7 @@
 
 #include "sim/base/maths.h"
 #include "sim/base/memory.h"
+#include "sim/device/sensors.h"
 #include "sim/plant/site.h"
 
 #include <errno.h>
@@ -43,6 +44,7 @@ struct vp_device *vp_device_new(const struct vp_map *map, struct vp_site *site, 
 
 void vp_device_free(struct vp_device *device)
 {
+    vp_sensors_clear(device, 0);
     vp_equipment_free(device->equipment);
     free(device->path);
     free(device->settings);
@@ -60,6 +62,16 @@ const char *vp_device_path(const struct vp_device *device)
 const struct vp_line_settings *vp_device_line(const struct vp_device *device)
 {
     return &device->line;
+}
+
+static bool is_off(const struct vp_device *device)
+{
+    return device->equipment->site->now_ms < device->equipment->off_until_ms;
+}
+
+bool vp_device_listens(const struct vp_device *device)
+{
+    return !device->silent && !is_off(device);
 }
 
 double vp_term_get(const struct vp_term *term, const struct vp_device *device)
@@ -105,7 +117,7 @@ void vp_device_restore_defaults(struct vp_device *device, bool keep_eeprom)
 {
     for (size_t i = 0; i < device->map->setting_count; i++) {
         const struct vp_setting *setting = &device->map->settings[i];
-        if (setting->writable && !(keep_eeprom && setting->eeprom))
+        if (setting->writable && !(keep_eeprom && setting->kept))
             restore(device, i);
     }
 }
@@ -192,8 +204,25 @@ static bool see_events(struct vp_device *device)
     return changed;
 }
 
+/* Returns whether it has power. */
+static bool follow_power(struct vp_device *device)
+{
+    if (device->seen_off != is_off(device)) {
+        device->seen_off = !device->seen_off;
+        if (!device->seen_off) {
+            device->equipment->last_request_ms = device->equipment->site->now_ms;
+            vp_device_restore_defaults(device, true);
+        }
+        device->firmware->power(device->firmware->context, device, !device->seen_off);
+        device->equipment->site->stale = true;
+    }
+    return !device->seen_off;
+}
+
 void vp_device_update(struct vp_device *device)
 {
+    if (!follow_power(device))
+        return;
     see_events(device);
     find_causes(device);
     for (int round = 0; round == 0 || (device->faults_changed && round < UPDATE_ROUNDS); round++) {
@@ -208,6 +237,7 @@ void vp_device_update(struct vp_device *device)
 void vp_device_notice(struct vp_device *device)
 {
     bool due = see_events(device) || device->equipment->site->now_ms >= device->wake_ms;
+    due |= device->seen_off != is_off(device);
     for (size_t i = 0; i < device->watch_count && !due; i++)
         due = observe(&device->watches[i], device) != device->watches[i].seen;
     if (due)

@@ -46,6 +46,7 @@ struct vp_firmware {
     void *context;
     void (*update)(void *context, struct vp_device *device);
     void (*fault)(void *context, struct vp_device *device, const char *name, bool active);
+    void (*power)(void *context, struct vp_device *device, bool on);
     void (*read)(void *context, struct vp_device *device, const char *name);
     void (*written)(void *context, struct vp_device *device, const struct vp_write *write);
     /* VP_ANSWERED means that it filled in the answer. */
@@ -83,6 +84,14 @@ struct vp_device_listener {
     vp_fault_listener *fault;
 };
 
+/* The review's note of a device's latest request. */
+struct vp_last_request {
+    double monotonic_s; /* 0 if there was none */
+    int64_t elapsed_ms;
+    struct vp_addresses written;
+    uint8_t function;
+};
+
 struct vp_device {
     const struct vp_map *map;
     struct vp_equipment *equipment;
@@ -98,6 +107,10 @@ struct vp_device {
     double *settings;
     char *texts;
     uint8_t *faults;
+    struct vp_sensor_fault *sensor_faults; /* see sensors.h */
+    int sensor_faults_added;
+    struct vp_last_request heard;
+    bool seen_off;
 
     uint32_t seen_conditions, seen_modes, seen_battery;
     struct vp_watch *watches;
@@ -108,6 +121,9 @@ struct vp_device {
 struct vp_device *vp_device_new(const struct vp_map *map, struct vp_site *site, const char *name,
                                 const struct vp_firmware *firmware);
 void vp_device_free(struct vp_device *device);
+
+/* False while it has no power, or its firmware keeps silent. */
+bool vp_device_listens(const struct vp_device *device);
 
 double vp_term_get(const struct vp_term *term, const struct vp_device *device);
 bool vp_term_holds(const struct vp_term *term, const struct vp_device *device);

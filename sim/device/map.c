@@ -96,6 +96,36 @@ const struct vp_row *vp_space_seek(const struct vp_space *space, unsigned addres
     return space->rows + low;
 }
 
+static bool has_name(const struct vp_row *row, struct vp_spelling *spelling)
+{
+    for (size_t i = 0; row->field_count && i <= row->field_count; i++) {
+        const char *name = i ? row->fields[i - 1].name : row->name;
+        if (strcmp(name, spelling->word) == 0)
+            return true;
+        vp_spelling_offer(spelling, name);
+    }
+    return false;
+}
+
+const struct vp_row *vp_map_find_row(const struct vp_map *map, const char *name, bool written,
+                                     const struct vp_space **space, struct vp_error *err)
+{
+    struct vp_spelling spelling = {.word = name};
+    for (size_t i = 0; i < map->space_count; i++) {
+        *space = &map->spaces[i];
+        for (size_t j = 0; j < (*space)->row_count; j++) {
+            const struct vp_row *row = &(*space)->rows[j];
+            if ((written ? row->writable : row->readable) && has_name(row, &spelling))
+                return row;
+        }
+    }
+    vp_error_set(err, -ENOENT, "it has no %s register '%s'%s%s%s",
+                 written ? "writable" : "readable", name,
+                 *spelling.nearest ? "; did you mean '" : "", spelling.nearest,
+                 *spelling.nearest ? "'?" : "");
+    return NULL;
+}
+
 const struct vp_setting *vp_field_setting(const struct vp_map *map, const struct vp_field *field)
 {
     const bool alone = field->term_count == 1 && field->terms[0].source == VP_SOURCE_SETTING;

@@ -42,7 +42,8 @@ struct vp_setting {
     size_t text_offset, text_size; /* within a device's texts */
     char pad;
     bool writable, eeprom;
-    bool kept; /* over a restart: it is in EEPROM, or the profile's `keeps` names it */
+    bool stored; /* vplant does not simulate its effect */
+    bool kept;   /* over a restart: it is in EEPROM, or the profile's `keeps` names it */
 };
 
 struct vp_field {
@@ -104,6 +105,8 @@ struct vp_map {
     size_t fault_count;
     char **circuits; /* the profile's names for circuit1, circuit2 and so on */
     size_t circuit_count;
+    double least_interval_s;   /* that the vendor asks for between requests; may be 0 */
+    unsigned eeprom_endurance; /* changes that one setting survives */
 };
 
 /* Compiles a path that starts at a device. Returns 0, or -ENOENT with the nearest spelling in err.
@@ -113,6 +116,18 @@ int vp_term_compile(const struct vp_map *map, const char *text, struct vp_term *
 
 /* Returns 0, or -ERANGE with a reason that reads well after the setting's name. */
 int vp_domain_check(const struct vp_domain *domain, double value, struct vp_error *err);
+
+/* The space that serves a function, or NULL. */
+static inline const struct vp_space *vp_map_space(const struct vp_map *map, uint8_t function)
+{
+    const unsigned number = function < sizeof map->space_of ? map->space_of[function] : 0;
+    return number ? &map->spaces[number - 1] : NULL;
+}
+
+/* The first row that has this name, or a field of this name, and that can be written
+ * or else read; space gets its space. Returns NULL with the nearest spelling in err. */
+const struct vp_row *vp_map_find_row(const struct vp_map *map, const char *name, bool written,
+                                     const struct vp_space **space, struct vp_error *err);
 
 /* The first row that ends after address; one past the last row if none does. */
 const struct vp_row *vp_space_seek(const struct vp_space *space, unsigned address);

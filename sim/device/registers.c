@@ -1,5 +1,7 @@
 #include "sim/device/registers.h"
 
+#include "sim/device/sensors.h"
+
 #include <string.h>
 
 static unsigned end_of(struct vp_addresses addresses)
@@ -32,12 +34,16 @@ static const struct vp_row *row_across(const struct vp_space *space, unsigned ad
     return has_row_before(space, row, address) && row->field_count ? row : NULL;
 }
 
+const struct vp_row *vp_registers_split(const struct vp_space *space, struct vp_addresses addresses)
+{
+    const struct vp_row *row = row_across(space, addresses.first);
+    return row ? row : row_across(space, end_of(addresses));
+}
+
 static int check_whole_values(const struct vp_space *space, struct vp_addresses addresses,
                               int exception, struct vp_error *err)
 {
-    const struct vp_row *row = row_across(space, addresses.first);
-    if (!row)
-        row = row_across(space, end_of(addresses));
+    const struct vp_row *row = vp_registers_split(space, addresses);
     if (!row)
         return VP_NO_EXCEPTION;
     return vp_error_set(err, exception, "the request covers only part of %s (0x%04X, %u registers)",
@@ -110,8 +116,12 @@ static bool gate_shut(const struct vp_device *device, const struct vp_field *fie
 static double field_value(const struct vp_device *device, const struct vp_field *field)
 {
     double sum = field->constant;
-    for (size_t i = 0; i < field->term_count; i++)
-        sum += field->terms[i].factor * vp_term_get(&field->terms[i], device);
+    for (size_t i = 0; i < field->term_count; i++) {
+        const struct vp_term *term = &field->terms[i];
+        const double value = vp_term_get(term, device);
+        sum +=
+            term->factor * (device->sensor_faults ? vp_sensors_show(device, term, value) : value);
+    }
     if (field->per)
         sum /= vp_term_get(field->per, device);
     return field->codes ? field->codes[(int)sum] : sum;
@@ -143,7 +153,10 @@ static void encode_row(const struct vp_device *device, const struct vp_row *row,
     uint64_t raw = 0;
     for (size_t i = 0; i < row->field_count; i++) {
         const struct vp_field *field = &row->fields[i];
-        if (!gate_shut(device, field))
+        uint64_t sentinel;
+        if (device->sensor_faults && vp_sensors_sentinel(device, field, &sentinel))
+            raw |= sentinel << field->shift;
+        else if (!gate_shut(device, field))
             raw |= vp_codec_encode(&field->codec, field_value(device, field)) << field->shift;
     }
     vp_words_from_raw(raw, vp_row_order(device, row), words, row->words);

@@ -17,6 +17,10 @@ int vp_registers_check_read(const struct vp_space *space, struct vp_addresses ad
 int vp_registers_check_write(const struct vp_space *space, struct vp_addresses addresses,
                              struct vp_error *err);
 
+/* The value of which a request covers only a part, or NULL. */
+const struct vp_row *vp_registers_split(const struct vp_space *space,
+                                        struct vp_addresses addresses);
+
 /* Decodes words for addresses that passed vp_registers_check_write, and checks the values. */
 int vp_registers_decode(const struct vp_device *device, const struct vp_space *space,
                         struct vp_addresses addresses, const uint16_t *words,

@@ -1,12 +1,14 @@
 #include "sim/device/slave.h"
 
-#include "sim/base/memory.h"
+#include "sim/device/hints.h"
 #include "sim/device/registers.h"
+#include "sim/device/sensors.h"
 #include "sim/plant/site.h"
 
 #include <stdio.h>
 
-const char *const vp_write_reply_names[] = {"normal", "stale", "zero_length", "unit_0", "missing", "padded", NULL};
+const char *const vp_write_reply_names[] = {"normal",  "stale",  "zero_length", "unit_0",
+                                            "missing", "padded", NULL};
 
 /* One request on its way through a device. */
 struct job {
@@ -20,19 +22,17 @@ struct job {
 
 static int admit(struct job *job, const uint8_t *pdu, size_t length)
 {
-    const struct vp_map *map = job->device->map;
     const struct vp_request *request = &job->request;
     const char *reason;
     int exception = vp_request_parse(&job->request, pdu, length, &reason);
     job->well_formed = !exception;
 
-    const unsigned number = pdu[0] < VP_COUNT(map->space_of) ? map->space_of[pdu[0]] : 0;
-    if (!number)
+    job->space = vp_map_space(job->device->map, pdu[0]);
+    if (!job->space)
         return vp_error_set(&job->why, VP_ILLEGAL_FUNCTION, "the device has no function %02X",
                             pdu[0]);
     if (exception)
         return vp_error_set(&job->why, exception, "%s", reason);
-    job->space = &map->spaces[number - 1];
     if (request->read.count)
         exception = vp_registers_check_read(job->space, request->read, &job->why);
     if (request->write.count && !exception)
@@ -45,8 +45,10 @@ static void refuse(struct job *job, int exception)
     struct vp_answer *answer = job->answer;
     const struct vp_firmware *firmware = job->device->firmware;
     answer->length = vp_reply_exception(job->request.function, (uint8_t)exception, answer->pdu);
-    snprintf(answer->reason, sizeof answer->reason, "%.*s", (int)sizeof answer->reason - 1,
-             job->why.text);
+    struct vp_text reason = vp_text_start(answer->reason, sizeof answer->reason);
+    vp_text_add(&reason, "%s", job->why.text);
+    if (job->well_formed)
+        vp_hint_refusal(job->device->map, &job->request, exception, &reason);
     firmware->refused(firmware->context, job->device, &job->request, answer);
 }
 
@@ -126,8 +128,9 @@ void vp_device_answer(struct vp_device *device, const uint8_t *pdu, size_t lengt
 {
     answer->length = 0;
     answer->reason[0] = '\0';
-    if (device->silent) {
-        snprintf(answer->reason, sizeof answer->reason, "the device is not answering");
+    if (!vp_device_listens(device)) {
+        snprintf(answer->reason, sizeof answer->reason, "the device %s",
+                 device->seen_off ? "has no power" : "is not answering");
         return;
     }
     device->equipment->last_request_ms = device->equipment->site->now_ms;
@@ -149,7 +152,11 @@ void vp_device_answer(struct vp_device *device, const uint8_t *pdu, size_t lengt
     if (job.request.read.count) {
         if (job.space->has_on_read)
             announce_read(&job);
+        if (device->sensor_faults)
+            vp_sensors_begin_read(device, job.space, job.request.read);
         vp_registers_read(device, job.space, job.request.read, words);
+        if (device->sensor_faults)
+            vp_sensors_end_read(device);
     }
     answer->length = vp_reply(&job.request, words, answer->pdu);
 }

@@ -2,6 +2,9 @@
 
 #include "sim/base/memory.h"
 #include "sim/engine/feed.h"
+#include "sim/engine/review.h"
+#include "sim/engine/review_rules.h"
+#include "sim/engine/write_log.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,6 +27,9 @@ struct vp_engine *vp_engine_new(void)
     engine->speed = 1;
     engine->wake_ms = INT64_MAX;
     vp_observers_init(&engine->observers);
+    engine->review = vp_review_new(engine);
+    engine->writes = vp_write_log_new();
+    engine->reviewer = vp_reviewer_new(engine);
     return engine;
 }
 
@@ -31,6 +37,9 @@ void vp_engine_free(struct vp_engine *engine)
 {
     for (size_t i = 0; i < engine->link_count; i++)
         vp_link_free(engine->links[i]);
+    free(engine->reviewer);
+    vp_review_free(engine->review);
+    vp_write_log_free(engine->writes);
     for (size_t i = 0; i < engine->device_count; i++)
         vp_device_free(engine->devices[i]);
     for (size_t i = 0; i < engine->map_count; i++)
@@ -103,6 +112,7 @@ struct vp_device *vp_engine_add_device(struct vp_engine *engine, struct vp_place
 void vp_engine_add_link(struct vp_engine *engine, struct vp_link *link)
 {
     *VP_APPEND(engine->links, engine->link_count) = link;
+    vp_reviewer_watch(engine->reviewer, link);
 }
 
 int vp_place_commission(struct vp_place *place, struct vp_device *device, struct vp_error *err)
@@ -188,7 +198,7 @@ void vp_engine_keep_ledgers(struct vp_engine *engine)
 
 void vp_engine_wake(struct vp_engine *engine)
 {
-    if (engine->elapsed_ms < engine->wake_ms || engine->stopped)
+    if (engine->elapsed_ms < engine->wake_ms || engine->stopped || engine->next_place)
         return;
     engine->scenario.wake(engine->scenario.context, engine->elapsed_ms);
     settle_all(engine);
@@ -196,6 +206,9 @@ void vp_engine_wake(struct vp_engine *engine)
 
 size_t vp_engine_step(struct vp_engine *engine, size_t most_sites)
 {
+    vp_engine_wake(engine); /* a write since the last step may have made a script due */
+    if (engine->stopped && engine->next_place == 0)
+        return 0;
     if (engine->next_place == 0 && engine->driving)
         engine->scenario.drive(engine->scenario.context, engine->elapsed_ms + engine->step_ms);
     size_t stepped = 0;

@@ -25,6 +25,14 @@ struct vp_scenario {
     void (*release)(void *context, const char *path); /* that input was set from outside */
 };
 
+/* Each read of this row moves the clock by by_ms, and nothing else does. */
+struct vp_poll_clock {
+    const struct vp_device *device; /* NULL if the clock runs by itself */
+    const struct vp_space *space;
+    const struct vp_row *row;
+    int64_t by_ms;
+};
+
 struct vp_engine {
     struct vp_place **places;
     size_t place_count;
@@ -47,6 +55,11 @@ struct vp_engine {
     size_t next_place; /* nonzero within a step that is taken in slices */
 
     struct vp_observers observers;
+    struct vp_review *review;    /* see review.h */
+    struct vp_write_log *writes; /* see write_log.h */
+    struct vp_reviewer *reviewer;
+    struct vp_poll_clock poll_clock;
+    bool wakes_on_write; /* a master's write makes the scenario's wake due */
     struct vp_scenario scenario;
     bool driving;    /* call drive for every step */
     int64_t wake_ms; /* call wake when that much time has elapsed */

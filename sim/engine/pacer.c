@@ -3,6 +3,7 @@
 #include "sim/base/log.h"
 #include "sim/base/maths.h"
 #include "sim/base/times.h"
+#include "sim/link/route.h"
 
 static const double SLICE_S = 0.001, LATE_S = 2, WARN_EVERY_S = 60;
 enum { SITES_PER_CLOCK_READ = 64 };
@@ -98,8 +99,38 @@ static void on_idle(struct ev_loop *loop, ev_idle *idle, int events)
 static void on_prepare(struct ev_loop *loop, ev_prepare *prepare, int events)
 {
     (void)events;
-    if (finished(prepare->data))
+    struct vp_pacer *pacer = prepare->data;
+    vp_engine_wake(pacer->engine);
+    if (finished(pacer))
         ev_break(loop, EVBREAK_ALL);
+}
+
+static bool is_poll(const struct vp_poll_clock *clock, const struct vp_link *link,
+                    const struct vp_frame *frame)
+{
+    const struct vp_link_config *config = vp_link_config(link);
+    const struct vp_device *device =
+        (vp_link_is_bus(config) ? vp_route_exact : vp_route_tcp)(config, frame->unit);
+    struct vp_request request;
+    const char *reason;
+    return device == clock->device && vp_map_space(device->map, frame->pdu[0]) == clock->space &&
+           !vp_request_parse(&request, frame->pdu, frame->pdu_length, &reason) &&
+           clock->row->address - request.read.first < request.read.count;
+}
+
+/* Scripts react to one request before the next is served, however the two were sent. A poll moves
+ * the clock even if it is then lost, or a fault that lasts for a time would never end. */
+static void before_request(void *context, const struct vp_link *link, const struct vp_frame *frame)
+{
+    struct vp_pacer *pacer = context;
+    struct vp_engine *engine = pacer->engine;
+    vp_engine_wake(engine);
+    if (!engine->poll_clock.device || !is_poll(&engine->poll_clock, link, frame))
+        return;
+    const int64_t end_ms = engine->elapsed_ms + engine->poll_clock.by_ms;
+    while (!finished(pacer) && engine->elapsed_ms < end_ms)
+        vp_engine_step(engine, SIZE_MAX);
+    rebase(pacer);
 }
 
 void vp_pacer_start(struct vp_pacer *pacer, struct vp_engine *engine, struct ev_loop *loop,
@@ -107,7 +138,8 @@ void vp_pacer_start(struct vp_pacer *pacer, struct vp_engine *engine, struct ev_
 {
     *pacer = (struct vp_pacer){.engine = engine,
                                .loop = loop,
-                               .paused = paused,
+                               .paused = paused || engine->poll_clock.device,
+                               .requests = {.context = pacer, .foresee = before_request},
                                .until_ms = until_ms,
                                .warned_s = -INFINITY};
     ev_timer_init(&pacer->timer, on_timer, 0, 0);
@@ -116,6 +148,8 @@ void vp_pacer_start(struct vp_pacer *pacer, struct vp_engine *engine, struct ev_
     /* libev holds back an idle watcher while anything of its priority or above is pending. */
     ev_set_priority(&pacer->idle, EV_MAXPRI);
     pacer->timer.data = pacer->idle.data = pacer->prepare.data = pacer;
+    for (size_t i = 0; i < engine->link_count; i++)
+        vp_link_observe(engine->links[i], &pacer->requests);
     ev_prepare_start(loop, &pacer->prepare);
     ev_idle_start(loop, &pacer->idle);
     vp_engine_wake(engine);
@@ -132,8 +166,17 @@ int64_t vp_pacer_advance(struct vp_pacer *pacer, int64_t by_ms)
     return pacer->target_ms;
 }
 
+void vp_pacer_set_paused(struct vp_pacer *pacer, bool paused)
+{
+    pacer->paused = paused;
+    rebase(pacer);
+    ev_idle_start(pacer->loop, &pacer->idle);
+}
+
 void vp_pacer_stop(struct vp_pacer *pacer)
 {
+    for (size_t i = 0; i < pacer->engine->link_count; i++)
+        vp_link_unobserve(pacer->engine->links[i], &pacer->requests);
     ev_timer_stop(pacer->loop, &pacer->timer);
     ev_idle_stop(pacer->loop, &pacer->idle);
     ev_prepare_stop(pacer->loop, &pacer->prepare);

@@ -4,6 +4,7 @@
 #ifndef VP_PACER_H
 #define VP_PACER_H
 #include "sim/engine/engine.h"
+#include "sim/link/traffic.h"
 
 #include <ev.h>
 
@@ -19,15 +20,19 @@ struct vp_pacer {
     ev_timer timer;
     ev_idle idle;
     ev_prepare prepare;
+    struct vp_link_observer requests;
 };
 
-/* Runs the scripts that are due at the start, and begins to keep time. */
+/* Runs the scripts that are due at the start, and begins to keep time. With a poll clock it
+ * starts paused. */
 void vp_pacer_start(struct vp_pacer *pacer, struct vp_engine *engine, struct ev_loop *loop,
                     bool paused, int64_t until_ms);
 
 /* Asks for more time on top of any that was asked for. Returns the elapsed time that it leads to,
  * rounded up to a whole step. */
 int64_t vp_pacer_advance(struct vp_pacer *pacer, int64_t by_ms);
+
+void vp_pacer_set_paused(struct vp_pacer *pacer, bool paused);
 
 void vp_pacer_stop(struct vp_pacer *pacer);
 #endif

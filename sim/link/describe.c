@@ -35,13 +35,6 @@ struct reading {
     struct vp_text *text;
 };
 
-static const struct vp_space *space_of(const struct vp_device *device, uint8_t function)
-{
-    if (!device || function >= VP_COUNT(device->map->space_of) || !device->map->space_of[function])
-        return NULL;
-    return &device->map->spaces[device->map->space_of[function] - 1];
-}
-
 static void add_addresses(const struct reading *reading, const char *verb,
                           struct vp_addresses addresses)
 {
@@ -109,7 +102,9 @@ static void add_exchange(const struct vp_traffic *traffic, struct vp_text *text)
 {
     const struct vp_answer *answer = &traffic->answer;
     struct reading reading = {
-        .traffic = traffic, .space = space_of(traffic->device, traffic->request[0]), .text = text};
+        .traffic = traffic,
+        .space = traffic->device ? vp_map_space(traffic->device->map, traffic->request[0]) : NULL,
+        .text = text};
     const char *problem;
     reading.parsed =
         !vp_request_parse(&reading.request, traffic->request, traffic->request_length, &problem);

@@ -56,10 +56,10 @@ static bool pass_gateway(struct vp_outcome *outcome, bool answered, struct vp_re
     const bool translates = config->framing == VP_FRAMING_MBAP;
     if (outcome->request->unit == VP_RTU_BROADCAST)
         return false;
-    const char *problem = !answered                                    ? outcome->answer.reason
-                          : outcome->delay_s > config->timeout_s       ? "the reply came too late"
-                          : translates && outcome->rival.length ? "the reply had a bad CRC"
-                                                                       : NULL;
+    const char *problem = !answered                              ? outcome->answer.reason
+                          : outcome->delay_s > config->timeout_s ? "the reply came too late"
+                          : translates && outcome->rival.length  ? "the reply had a bad CRC"
+                                                                 : NULL;
     if (!problem) {
         outcome->delay_s += vp_gateway_frame_s(config->format, outcome->answer.length);
         reply->busy_s = outcome->delay_s;
@@ -102,6 +102,9 @@ void vp_exchange(struct vp_client *client, const struct vp_call *call, struct vp
 {
     struct vp_link *link = client->link;
     const struct vp_link_config *config = &link->config;
+    for (size_t i = 0; i < link->observer_count; i++)
+        if (link->observers[i]->foresee)
+            link->observers[i]->foresee(link->observers[i]->context, link, &call->frame);
     struct vp_outcome outcome;
     vp_outcome_start(&outcome, client, &call->frame);
     outcome.device =

@@ -3,6 +3,7 @@
 #ifndef VP_TRAFFIC_H
 #define VP_TRAFFIC_H
 #include "sim/link/link.h"
+#include "sim/modbus/frame.h"
 
 enum vp_traffic_kind {
     VP_TRAFFIC_EXCHANGE,   /* a request, and what became of it */
@@ -62,6 +63,9 @@ struct vp_link_observer {
     void (*see)(void *context, const struct vp_traffic *traffic);
     void (*tap)(void *context, const struct vp_tap *tap);
     void *context;
+    /* Comes before the link does anything about a request. It may step the plant and run scripts.
+     * Either call may be NULL. */
+    void (*foresee)(void *context, const struct vp_link *link, const struct vp_frame *request);
 };
 
 /* The observer is borrowed until it is removed or the link is freed. One may watch many links. */

@@ -144,9 +144,31 @@ static const struct vp_quantity link_quantities[] = {
 static const struct vp_part_type link_type = {"link", "A device's traffic.",
                                               .quantities = link_quantities};
 
+enum { MOST_OFF_S = 1000000000 };
+
+DERIVE(powered, it->site->now_ms >= it->off_until_ms)
+DERIVE(off_for_s, fmin(MOST_OFF_S, fmax(0, (double)(it->off_until_ms - it->site->now_ms) / 1000)))
+
+static void set_powered(void *part, int index, double on)
+{
+    (void)index;
+    ((struct vp_equipment *)part)->off_until_ms = on ? 0 : INT64_MAX;
+}
+
+static void set_off_for_s(void *part, int index, double seconds)
+{
+    (void)index;
+    struct vp_equipment *equipment = part;
+    equipment->off_until_ms = equipment->site->now_ms + llround(1000 * seconds);
+}
+
 static const struct vp_quantity quantities[] = {
     {"calls_generator", "Its contact asks the site's generator to run",
      .offset = offsetof(struct vp_equipment, calls_generator), VP_SWITCH(CONTROL)},
+    {"powered", "False switches it off; it boots when this returns", VP_SWITCH(INPUT),
+     .get = powered, .set = set_powered},
+    {"off_for_s", "Setting it is a reboot: the time until it is back", VP_INPUT(0, MOST_OFF_S),
+     .get = off_for_s, .set = set_off_for_s},
     {0},
 };
 

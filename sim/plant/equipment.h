@@ -23,6 +23,7 @@ struct vp_equipment {
     double calls_generator;
     double clock_offset_s; /* of its own clock from the site's */
     int64_t made_ms, last_request_ms;
+    int64_t off_until_ms; /* it has no power before then */
 };
 
 /* measure runs once the grid is solved, unless the rank is VP_MEASURES. All but init and step may

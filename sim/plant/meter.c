@@ -98,7 +98,8 @@ static void step_meter(struct vp_equipment *equipment, const struct vp_step *ste
     vp_cts_read(&meter->cts, meter->source,
                 meter->reversed ? -meter->source_sign : meter->source_sign, port);
     vp_flag(&equipment->conditions, NO_VOLTAGE, vp_bus_span(port->bus, port->phases).high <= 0);
-    integrate(meter, step);
+    if (equipment->site->now_ms >= equipment->off_until_ms)
+        integrate(meter, step);
 }
 
 static double leading(double power_w, double reactive_var, double apparent_va)

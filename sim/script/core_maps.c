@@ -73,6 +73,7 @@ static int read_setting(struct build *build, void *into)
                                    .pad = (char)vp_field_number(L, "pad", 0),
                                    .writable = vp_field_flag(L, "writable"),
                                    .eeprom = vp_field_flag(L, "eeprom"),
+                                   .stored = vp_field_flag(L, "stored"),
                                    .kept = vp_field_flag(L, "kept")};
     map->text_size += size;
     read_domain(build, &setting->domain);
@@ -290,6 +291,8 @@ static int compile_map(lua_State *L)
 
     struct build build = {.L = L, .map = vp_engine_add_map(vp_script_of(L)->engine, *kind)};
     build.map->profile = copy_name(L, "profile");
+    build.map->least_interval_s = vp_field_number(L, "least_interval_ms", 0) / 1000;
+    build.map->eeprom_endurance = (unsigned)vp_field_number(L, "eeprom_endurance", 0);
     read_list(&build, "circuits", read_circuit, build.map);
     read_list(&build, "settings", read_setting, build.map);
     if (read_list(&build, "faults", read_fault, build.map) < 0 ||

@@ -25,6 +25,12 @@ static void on_fault(void *script, struct vp_device *device, const char *name, b
     vp_hook_call(script, 3, 0);
 }
 
+static void on_power(void *script, struct vp_device *device, bool on)
+{
+    lua_pushboolean(push_hook(script, "power", device), on);
+    vp_hook_call(script, 2, 0);
+}
+
 static void on_read(void *script, struct vp_device *device, const char *name)
 {
     lua_pushstring(push_hook(script, "read", device), name);
@@ -122,6 +128,7 @@ void vp_firmware_bind(struct vp_script *script)
     script->firmware = (struct vp_firmware){.context = script,
                                             .update = on_update,
                                             .fault = on_fault,
+                                            .power = on_power,
                                             .read = on_read,
                                             .written = on_written,
                                             .check = on_check,

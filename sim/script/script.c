@@ -64,6 +64,17 @@ bool vp_script_call(struct vp_script *script, const char *hook, const char *cons
     return vp_hook_call(script, (int)count, 0) && !script->engine->failed;
 }
 
+char *vp_script_ask(struct vp_script *script, const char *hook, const char *text)
+{
+    lua_State *L = vp_hook_push(script, hook);
+    lua_pushstring(L, text);
+    if (!vp_hook_call(script, 1, 1))
+        return vp_strdup("");
+    char *answer = vp_strdup(lua_tostring(L, -1));
+    lua_pop(L, 1);
+    return answer;
+}
+
 static void call_at(struct vp_script *script, const char *hook, int64_t elapsed_ms)
 {
     lua_pushinteger(vp_hook_push(script, hook), elapsed_ms);
@@ -98,10 +109,10 @@ static int load_module(lua_State *L)
 
 static int open_core(lua_State *L)
 {
-    const luaL_Reg *const parts[] = {vp_core_basics,    vp_core_plant,    vp_core_values,
-                                     vp_core_maps,      vp_core_firmware, vp_core_links,
-                                     vp_core_reference, vp_core_files,    vp_core_series,
-                                     vp_core_feeds,     vp_core_zones};
+    const luaL_Reg *const parts[] = {
+        vp_core_basics, vp_core_plant,     vp_core_values, vp_core_maps,   vp_core_firmware,
+        vp_core_links,  vp_core_reference, vp_core_files,  vp_core_series, vp_core_feeds,
+        vp_core_zones,  vp_core_review,    vp_core_sensors};
     lua_newtable(L);
     for (size_t i = 0; i < VP_COUNT(parts); i++)
         luaL_setfuncs(L, parts[i], 0);

@@ -23,5 +23,8 @@ json_t *vp_script_flash(struct vp_script *script, struct vp_device *device, stru
 int vp_script_restore(struct vp_script *script, struct vp_device *device, json_t *flash,
                       json_t *settings, struct vp_error *err);
 
+/* Returns the text that a hook makes, even if the engine has failed. The caller frees it. */
+char *vp_script_ask(struct vp_script *script, const char *hook, const char *text);
+
 void vp_script_free(struct vp_script *script);
 #endif

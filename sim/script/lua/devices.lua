@@ -3,8 +3,10 @@ local check = require "vplant.check"
 local core = require "vplant.core"
 local firmware = require "vplant.firmware"
 local line = require "vplant.line"
+local mishaps = require "vplant.mishaps"
 local nodes = require "vplant.nodes"
 local profiles = require "vplant.profiles"
+local writes = require "vplant.writes"
 
 local devices = {}
 
@@ -13,7 +15,12 @@ local devices = {}
 ---@field name string
 ---@field profile string
 ---@field settings table<string, number|string>
-local Device = { has_fault = firmware.has_fault, faults = firmware.faults, has_part = nodes.has_part }
+local Device = {
+  has_fault = firmware.has_fault, faults = firmware.faults, has_part = nodes.has_part,
+  expect_write = writes.expect_write, forbid_write = writes.forbid_write, on_write = writes.on_write,
+  sensor_fault = mishaps.sensor_fault, clear_sensor_faults = mishaps.clear_sensor_faults,
+  power_off = mishaps.power_off, power_on = mishaps.power_on, reboot = mishaps.reboot,
+}
 
 ---Forces one of the vendor's faults, with its consequences.
 ---@param name string

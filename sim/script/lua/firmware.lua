@@ -101,6 +101,16 @@ function Firmware:log(text)
   core.log(("%s: %s"):format(self, text))
 end
 
+local reportable = check.one_of { "watchdog", "no_effect", "partial_write" }
+
+---Tells the review of the master what only the firmware can know.
+---@param kind "watchdog"|"no_effect"|"partial_write"
+---@param subject string such as a register's name
+---@param text string
+function Firmware:report(kind, subject, text)
+  core.note_finding(handle(self, "report"), reportable(kind, "report"), subject, text)
+end
+
 -- A scenario may ask these of a device too.
 firmware.has_fault, firmware.faults = Firmware.has_fault, Firmware.faults
 
@@ -144,6 +154,19 @@ function firmware.restore(device, flash, settings)
   for key, value in pairs(flash) do by_handle[device].flash[key] = value end
   for name in pairs(settings) do settings[name] = by_handle[device].settings[name] end
   firmware.call(device, "restored", settings)
+end
+
+local WITHOUT_POWER = {
+  inverter = { running = false, battery_relay = false },
+  ups = { output = "off", rectifier = false, charger = false, battery_relay = false },
+  bms = { relay_closed = false },
+}
+
+---@param device lightuserdata
+---@param on boolean
+function firmware.power(device, on)
+  by_handle[device]:intend(not on and WITHOUT_POWER[profile_of(device).kind] or {})
+  if on then firmware.call(device, "boot") end
 end
 
 local PDU_MAX = 253

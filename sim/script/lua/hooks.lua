@@ -6,14 +6,20 @@ local files = require "vplant.files"
 local firmware = require "vplant.firmware"
 local loader = require "vplant.loader"
 local plant = require "vplant"
+local poll_clock = require "vplant.poll_clock"
 local profiles = require "vplant.profiles"
+local review = require "vplant.review"
 local sites = require "vplant.sites"
 local tasks = require "vplant.tasks"
+local trial = require "vplant.trial"
+local writes = require "vplant.writes"
 
 local hooks = {
-  explain = tasks.explain, drive = drivers.run, release = drivers.release_path, wake = tasks.run,
-  conclude = expectations.conclude, check = firmware.check, refused = firmware.refused,
+  explain = tasks.explain, drive = drivers.run, release = drivers.release_path,
+  power = firmware.power, check = firmware.check, refused = firmware.refused,
   flash = firmware.flash, restore = firmware.restore,
+  isolate = trial.isolate, begin_trial = trial.begin, read_output = trial.read_output, follow_exit = trial.follow_exit,
+  account = trial.account, make_fatal = review.fatal_by_flag, advance_on_poll = poll_clock.choose_by_flag,
 }
 
 for _, name in ipairs { "update", "fault", "read", "written" } do
@@ -23,6 +29,19 @@ end
 -- Commands load their modules only when they are used.
 for _, name in ipairs { "serve", "model_target", "list_devices", "print_map", "print_quantities", "show_series" } do
   hooks[name] = function(...) require("vplant." .. name)(...) end
+end
+
+---@param elapsed_ms integer
+function hooks.wake(elapsed_ms)
+  writes.deliver()
+  tasks.run(elapsed_ms)
+  trial.follow_scripts()
+end
+
+function hooks.conclude()
+  writes.deliver()
+  expectations.conclude()
+  trial.conclude()
 end
 
 ---@param key string
@@ -37,6 +56,7 @@ function hooks.load(path)
   profiles.search_beside_scenario(files.folder)
   loader.load(path)()
   if not sites.any() then error(path .. ": the scenario makes no site; start with plant.site{ name = ... }", 0) end
+  poll_clock.check()
 end
 
 function hooks.announce()

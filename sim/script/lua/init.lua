@@ -4,9 +4,12 @@ local clock = require "vplant.clock"
 local core = require "vplant.core"
 local expectations = require "vplant.expectations"
 local links = require "vplant.links"
+local poll_clock = require "vplant.poll_clock"
+local review = require "vplant.review"
 local sites = require "vplant.sites"
 local sources = require "vplant.sources"
 local tasks = require "vplant.tasks"
+local trial = require "vplant.trial"
 
 local plant = {
   args = {}, seed = core.seed,
@@ -14,6 +17,8 @@ local plant = {
   clock = clock.set, time = clock.time, hour = clock.hour,
   ramp = sources.ramp, noise = sources.noise, series = require "vplant.series", weather = require "vplant.weather",
   expect = expectations.expect, always = expectations.always,
+  findings = review.findings, fatal = review.fatal, writes = review.writes,
+  advance_on_poll = poll_clock.choose, on_output = trial.on_output,
 }
 
 ---@return number seconds since the start
@@ -60,7 +65,8 @@ end
 function plant.every(period, body)
   local period_ms, origin_ms = check.period(period, "plant.every: the period"), core.elapsed_ms()
   check.func(body, "plant.every: the script")
-  tasks.spawn(function()
+  tasks.may_react()
+  tasks.spawn_background(function()
     while true do
       body()
       tasks.sleep_until(core.elapsed_ms() + period_ms - (core.elapsed_ms() - origin_ms) % period_ms)
@@ -71,7 +77,7 @@ end
 ---Ends the run. In a script it does not return.
 function plant.stop()
   core.stop()
-  if tasks.inside() then tasks.sleep_until(0) end
+  if tasks.inside() then tasks.leave() end
 end
 
 return setmetatable(plant, {

@@ -4,6 +4,7 @@ local rows = require "vplant.rows"
 
 local layout = {}
 
+local USUAL_ENDURANCE = 100000
 local BIT_FUNCTIONS = { [0x01] = true, [0x02] = true, [0x05] = true, [0x0F] = true }
 local tables = check.list_of(check.table)
 
@@ -192,6 +193,7 @@ function layout.of(profile, variant)
   return {
     profile = profile.name, kind = profile.kind, spaces = spaces, faults = faults_of(resolved "faults", context),
     settings = settings, setting_named = setting_named, circuits = profile.circuits,
+    least_interval_ms = profile.line.least_interval, eeprom_endurance = profile.eeprom_endurance or USUAL_ENDURANCE,
   }
 end
 

@@ -11,7 +11,7 @@ line.stop_bits = check.one_of { 1, 2 }
 ---What a profile's `line` may hold.
 line.FACTORY = {
   unit = check.integer(1, 247), baud = line.baud, parity = line.parity, stop_bits = line.stop_bits,
-  reply_delay = check.duration, broadcast = check.flag,
+  reply_delay = check.duration, least_interval = check.duration, broadcast = check.flag,
 }
 
 ---@param parity string

@@ -21,6 +21,9 @@ local Link = {}
 ---@type Link[]
 links.all = {}
 
+---Whether links take free ports and paths, whatever the scenario says.
+links.isolated = false
+
 local taken = {}
 local unit_id = check.integer(0, 255)
 
@@ -179,6 +182,7 @@ local function configure(call, options, stem, groups)
       if key ~= "rules" and config[key] == nil then config[key] = default end
     end
   end
+  if links.isolated then config.port, config.path = 0, nil end
   config.name = config.name or default_name(stem)
   return config
 end

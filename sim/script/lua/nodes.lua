@@ -45,12 +45,26 @@ function nodes.inspect(owner, path)
   return facts or check.fail("%s: %s", whole_path(owner, path:match "^(.*)%." or ""), reason)
 end
 
+local reads
+local MOST_READS = 100
+
+---While it is set, the list gets the owner, path and value of each read by the scenario, and their `count`.
+---@param list table?
+function nodes.record_reads(list)
+  reads = list
+  if list then list.count = 0 end
+end
+
 ---@param owner Owner
 ---@param path string
 ---@return any
 function nodes.get(owner, path)
   if path == "settings" then return nodes.new(owner, "settings.") end
   local value, reason = core.get(owner.site, owner.device, path, owner.author)
+  if value ~= nil and reads and owner.author == "user" and reads.count < 3 * MOST_READS then
+    local count = reads.count
+    reads[count + 1], reads[count + 2], reads[count + 3], reads.count = owner, path, value, count + 3
+  end
   if value ~= nil then return value end
   if reason then nodes.inspect(owner, path) end
   return nodes.new(owner, path .. ".")

@@ -63,7 +63,7 @@ local function kinds()
 end
 
 local HOOKS = {}
-for name in ("start attached restored check written update fault read refused"):gmatch "%a+" do
+for name in ("start attached restored boot check written update fault read refused"):gmatch "%a+" do
   HOOKS[name] = check.func
 end
 
@@ -72,6 +72,7 @@ local PROFILE = {
   spaces = check.type "table|function", faults = check.type "table|function", state = check.type "table|function",
   defaults = check.type "table|function", options = declarations, quirks = declarations, functions = check.table,
   firmware = options_rule(HOOKS), line = options_rule(line.FACTORY), keeps = check.list_of(rows.name),
+  eeprom_endurance = check.integer(1, 1e9),
   circuits = check.list_of(options_rule({ name = rows.name, on = check.one_of { "site", "backup" } }, "name", "on")),
 }
 local MOST_CIRCUITS = 8

@@ -71,6 +71,13 @@ function sites.add(options)
   return by_name[name]
 end
 
+---@param name string
+---@param context string
+---@return Site
+function sites.find(name, context)
+  return by_name[name] or check.unknown(context, "site", name, check.sorted_keys(by_name))
+end
+
 ---@return boolean
 function sites.any()
   return next(by_name) ~= nil

@@ -6,6 +6,7 @@ local tasks = {}
 
 local queue, tickets = {}, 0 -- a binary heap of { due_ms, ticket, thread }
 local running
+local unfinished, finished_ms, reacts = 0, nil, false -- of the scripts that a test waits for
 
 local function earlier(a, b)
   if a.due_ms ~= b.due_ms then return a.due_ms < b.due_ms end
@@ -37,7 +38,51 @@ end
 ---@param body function
 ---@param due_ms integer? default: now
 function tasks.spawn(body, due_ms)
+  unfinished = unfinished + 1
+  push({ thread = coroutine.create(body), awaited = true }, due_ms or core.elapsed_ms())
+end
+
+---Spawns a script that does not keep a test from ending.
+---@param body function
+---@param due_ms integer?
+function tasks.spawn_background(body, due_ms)
   push({ thread = coroutine.create(body) }, due_ms or core.elapsed_ms())
+end
+
+---Spawns the answer to an event.
+---@param body function
+function tasks.spawn_reaction(body, ...)
+  local arguments = table.pack(...)
+  tasks.spawn_background(function() body(table.unpack(arguments, 1, arguments.n)) end)
+end
+
+---Notes that some of the scenario's code may run at any time, and so may stop the plant.
+function tasks.may_react()
+  reacts = true
+end
+
+---How the scripts stand that a test waits for.
+---@return integer unfinished
+---@return integer? finished_ms when the last one ended
+---@return boolean reacts whether other code of the scenario may still run
+function tasks.progress()
+  return unfinished, finished_ms, reacts
+end
+
+---@return string[] FILE:LINE of each script that a test waits for
+function tasks.waiting_places()
+  local places = {}
+  for _, task in ipairs(queue) do
+    local where = task.awaited and not task.ended and check.where(task.thread)
+    if where then places[where] = true end
+  end
+  return check.sorted_keys(places)
+end
+
+---Leaves the calling script for good.
+function tasks.leave()
+  running.ended = true
+  tasks.sleep_until(math.maxinteger)
 end
 
 ---@return boolean
@@ -71,6 +116,8 @@ function tasks.run(elapsed_ms)
       core.fail(tasks.explain(result, running.thread))
     elseif coroutine.status(running.thread) == "suspended" then
       push(running, math.type(result) == "integer" and result or elapsed_ms + 1)
+    elseif running.awaited then
+      unfinished, finished_ms = unfinished - 1, elapsed_ms
     end
   end
   running = nil
