@@ -108,9 +108,7 @@ static void on_prepare(struct ev_loop *loop, ev_prepare *prepare, int events)
 static bool is_poll(const struct vp_poll_clock *clock, const struct vp_link *link,
                     const struct vp_frame *frame)
 {
-    const struct vp_link_config *config = vp_link_config(link);
-    const struct vp_device *device =
-        (vp_link_is_bus(config) ? vp_route_exact : vp_route_tcp)(config, frame->unit);
+    const struct vp_device *device = vp_route(vp_link_config(link), frame->unit);
     struct vp_request request;
     const char *reason;
     return device == clock->device && vp_map_space(device->map, frame->pdu[0]) == clock->space &&

@@ -107,8 +107,7 @@ void vp_exchange(struct vp_client *client, const struct vp_call *call, struct vp
             link->observers[i]->foresee(link->observers[i]->context, link, &call->frame);
     struct vp_outcome outcome;
     vp_outcome_start(&outcome, client, &call->frame);
-    outcome.device =
-        (vp_link_is_bus(config) ? vp_route_exact : vp_route_tcp)(config, call->frame.unit);
+    outcome.device = vp_route(config, call->frame.unit);
     reply->piece_count = reply->size = 0;
     reply->closes = false;
     reply->busy_s = 0;

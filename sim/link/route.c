@@ -1,5 +1,7 @@
 #include "sim/link/route.h"
 
+#include "sim/link/transport.h"
+
 #include <stdlib.h>
 
 uint8_t vp_unit_address(const struct vp_link_unit *unit)
@@ -36,4 +38,9 @@ struct vp_device *vp_route_tcp(const struct vp_link_config *config, uint8_t id)
         if (vp_device_line(config->units[i].device)->any_unit)
             return config->units[i].device;
     return NULL;
+}
+
+struct vp_device *vp_route(const struct vp_link_config *config, uint8_t id)
+{
+    return (vp_link_is_bus(config) ? vp_route_exact : vp_route_tcp)(config, id);
 }

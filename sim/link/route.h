@@ -11,4 +11,7 @@ struct vp_device *vp_route_exact(const struct vp_link_config *config, uint8_t id
 
 /* As above, and failing that a port's only device for ids 0 and 255, or one that takes any id. */
 struct vp_device *vp_route_tcp(const struct vp_link_config *config, uint8_t id);
+
+/* Whichever of those suits the link. */
+struct vp_device *vp_route(const struct vp_link_config *config, uint8_t id);
 #endif
