@@ -29,9 +29,6 @@ int vp_registers_decode(const struct vp_device *device, const struct vp_space *s
 /* The order of a number's words and bytes, as the device has it now. */
 struct vp_order vp_row_order(const struct vp_device *device, const struct vp_row *row);
 
-/* The order of a number's words and bytes, which a device may have turned for its floats. */
-struct vp_order vp_row_order(const struct vp_device *device, const struct vp_row *row);
-
 /* Gaps and write-only rows read 0. Runs no firmware. */
 void vp_registers_read(const struct vp_device *device, const struct vp_space *space,
                        struct vp_addresses addresses, uint16_t *words);

@@ -58,13 +58,13 @@ struct vp_quantity {
     enum vp_role role;
     enum vp_form form;
     uint16_t offset; /* of its field in the part, used where get or set is NULL */
+    bool kept;       /* over a restart with --state */
     uint32_t mask;   /* a condition's bit */
     double min, max;
     const char *const *labels; /* a choice's, ending with NULL */
     vp_getter *get;
     vp_setter *set;
     vp_getter *setpoint; /* for an input that reads back a measurement: what was asked for */
-    bool kept;           /* over a restart with --state */
 };
 
 #define VP_INPUT(low, high) .role = VP_ROLE_INPUT, .min = (low), .max = (high)

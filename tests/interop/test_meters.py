@@ -193,3 +193,14 @@ def test_dtsu666_map(start):
     walk.every_row_reads()
     walk.every_setting_keeps_its_limits(skip=["unit_address", "framing"])
     assert [refusal(unit.write_many, *it) for it in ((0x2E, [0]), (0x2E, [248]), (0x2C, [3]), (0x2C, [8]))] == [3] * 4
+
+
+@pytest.mark.parametrize("profile, address, value", [
+    ("eastron.sdm120", 0x14, words(7)), ("chint.dtsu666", 0x2E, [7]), ("sunspec.meter", 40068, [7]),
+    ("sunspec.hybrid", 40068, [7])])
+def test_a_new_unit_address_outlasts_a_restart(start, tmp_path, profile, address, value):
+    flags = "--tcp", 0, "--state", tmp_path / "state.json"
+    plant = start(profile, *flags, command="serve")
+    plant.unit(1).write_many(address, value)
+    assert plant.stop() == 0
+    assert start(profile, *flags, command="serve").unit(7).holding(address, len(value)) == value

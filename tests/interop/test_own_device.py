@@ -111,7 +111,7 @@ discrete,1,dead,,,,,no_voltage
 @pytest.mark.parametrize("line, message", [
     ("0010,x", "write the address '0010' in decimal without leading zeros"), ("1F,x", "write the address '1F'"),
     ("70000,x", "out of range"), ("0x10000000000000001,x", "out of range"), (",x", "the address is missing"),
-    ("9,", "the name is missing"), ("9,größe", "letters, digits or _"), ("9,x,long", "type 'long' is not u16"),
+    ("9,", "the name is missing"), ("9,größe", "must be in ASCII"), ("9,x,long", "type 'long' is not u16"),
     ("9,x,bit", "a bit needs the space"), ('9,x,u16,"1,000"', "could be 1000 or 1.0000"), ("9,x,u16,ten", "'ten'"),
     ("9,x,u16,0", "cannot be 0"), ("9,x,u16,1,x", "access 'x' is not r, rw or w"), ("1,x", "overlaps soc"),
     ("9,soc", "the name soc is taken"), ("9,x,u16,1,r,battery.sock", "did you mean 'soc_pct'?"),

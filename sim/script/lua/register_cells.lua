@@ -74,6 +74,7 @@ end
 
 local function name(line)
   local text = line.name or check.fail("%s: the name is missing", line.context)
+  if text:find "[\128-\255]" then check.fail("%s: the name '%s' must be in ASCII", line.context, text) end
   return rows.name(text:gsub("[%s%p]+", "_"):match "^_?(.-)_?$", line.context .. ": name")
 end
 
