@@ -13,7 +13,7 @@ BUILD_PACKAGES := gcc libc6-dev pkg-config libev-dev libmodbus-dev liblua5.4-dev
                   libmicrohttpd-dev libjansson-dev libmd-dev libcsv-dev tzdata
 RUN_PACKAGES   := $(BUILD_PACKAGES) mbpoll
 TEST_PACKAGES  := $(RUN_PACKAGES) check python3-pytest python3-pytest-xdist python3-pymodbus \
-                  python3-serial python3-serial-asyncio tshark
+                  python3-serial python3-serial-asyncio python3-jsonschema python3-prometheus-client tshark
 LINT_PACKAGES  := $(BUILD_PACKAGES) check clang-format clang-tidy lua-check flake8
 
 LIBRARIES := lua5.4 libmodbus libmicrohttpd jansson libmd
@@ -101,6 +101,8 @@ $(BUILD)/%.o: %.c | libraries
 $(BUILD)/modules.o: sim/script/embed.sh $(LUA_MODULES) sim/script/modules.h
 	@mkdir -p $(@D)
 	@sh $< $(LUA_MODULES) | $(CC) $(COMPILE) $(CFLAGS) -x c -c -o $@ -
+
+$(BUILD)/sim/http/route_openapi.o: docs/openapi.json
 
 $(BUILD)/%.tidy: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	@mkdir -p $(@D) && echo "TIDY $<"

@@ -36,6 +36,10 @@ static const struct {
     [VP_FLAG_HTTP] = {"--http", "PORT", "serve the control API on loopback; 0 picks a port"},
     [VP_FLAG_TRACE] = {"--trace", NULL, "print each request and its reply on stderr, decoded"},
     [VP_FLAG_PCAP] = {"--pcap", "FILE", "write the traffic to a file for Wireshark or tshark"},
+    [VP_FLAG_HTTP_HOST] = {"--http-host", "ADDRESS",
+                           "serve it there; off loopback it needs a token"},
+    [VP_FLAG_HTTP_TOKEN_FILE] = {"--http-token-file", "FILE",
+                                 "require this token; or set VPLANT_HTTP_TOKEN"},
     [VP_FLAG_READY_FILE] = {"--ready-file", "FILE", "write ports and paths here once all listen"},
     [VP_FLAG_STATE] = {"--state", "FILE", "keep settings, counters and logs over a restart"},
     [VP_FLAG_RECORD] = {"--record", "FILE",
@@ -184,6 +188,17 @@ static int parse_flag(struct vp_arguments *arguments, const struct vp_command *c
     return equals ? 1 : 2;
 }
 
+static int settle_access(struct vp_arguments *arguments, struct vp_error *err)
+{
+    const char *host = arguments->given[VP_FLAG_HTTP_HOST];
+    const char *token_file = arguments->given[VP_FLAG_HTTP_TOKEN_FILE];
+    if (arguments->given[VP_FLAG_HTTP])
+        return vp_access_init(&arguments->http_access, host, token_file, err);
+    return host || token_file ? vp_error_set(err, -EINVAL, "%s needs --http PORT",
+                                             host ? "--http-host" : "--http-token-file")
+                              : 0;
+}
+
 int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *command, int count,
                        char **words, struct vp_error *err)
 {
@@ -215,5 +230,5 @@ int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *
     if (command->operand && !arguments->operand && !arguments->given[VP_FLAG_HELP])
         return vp_error_set(err, -EINVAL, "%s needs a %s, as in: %s", command->name,
                             command->operand, command->example);
-    return 0;
+    return settle_access(arguments, err);
 }

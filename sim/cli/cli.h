@@ -28,6 +28,8 @@ enum vp_flag {
     VP_FLAG_SEED,
     VP_FLAG_SET,
     VP_FLAG_HTTP,
+    VP_FLAG_HTTP_HOST,
+    VP_FLAG_HTTP_TOKEN_FILE,
     VP_FLAG_TRACE,
     VP_FLAG_PCAP,
     VP_FLAG_READY_FILE,
@@ -54,7 +56,8 @@ enum vp_flag {
     (VP_TAKES(SPEED) | VP_TAKES(PAUSED) | VP_TAKES(UNTIL) | VP_TAKES(SEED) | VP_TAKES(SET) |       \
      VP_TAKES(HTTP) | VP_TAKES(READY_FILE) | VP_TAKES(RECORD) | VP_TAKES(RECORD_VALUES) |          \
      VP_TAKES(RECORD_EVERY) | VP_TAKES(SUMMARY_FILE) | VP_TAKES(STATE) | VP_TAKES(TRACE) |         \
-     VP_TAKES(PCAP) | VP_TAKES(ADVANCE_ON_POLL) | VP_TAKES(FATAL))
+     VP_TAKES(PCAP) | VP_TAKES(ADVANCE_ON_POLL) | VP_TAKES(FATAL) | VP_TAKES(HTTP_HOST) |          \
+     VP_TAKES(HTTP_TOKEN_FILE))
 
 struct vp_arguments {
     const char *operand;
@@ -68,6 +71,7 @@ struct vp_arguments {
     int64_t until_ms, time_limit_ms, connect_timeout_ms;
     uint64_t seed;
     uint16_t http_port;
+    struct vp_access http_access;
 };
 
 /* Accompanies a plant that is served: from when it listens and its clock is set going, until the

@@ -4,7 +4,7 @@
 #include "sim/base/times.h"
 #include "sim/cli/output_file.h"
 #include "sim/cli/selection.h"
-#include "sim/engine/value_json.h"
+#include "sim/engine/json.h"
 #include "sim/series/table.h"
 
 #include <errno.h>
@@ -75,7 +75,7 @@ static void write_sample(struct vp_recorder *recorder)
         json_t *values = json_object();
         for (size_t i = 0; i < recorder->selection.count; i++)
             json_object_set_new(values, items[i].path,
-                                vp_datum_json(vp_value_get(&items[i].value)));
+                                vp_json_of_datum(vp_value_get(&items[i].value)));
         write_entry(recorder, "sample", json_pack("{so}", "values", values));
         return;
     }

@@ -83,7 +83,9 @@ static int open_all(struct serving *serving, struct vp_error *err)
         if (vp_link_open(context->engine->links[i], context->loop, err) < 0)
             return -1;
     if (arguments->given[VP_FLAG_HTTP]) {
-        serving->http = vp_http_open(context->loop, &serving->pacer, arguments->http_port, err);
+        struct vp_api *api = vp_api_new(&serving->pacer, context->engine, context->script);
+        serving->http =
+            vp_http_open(context->loop, api, &arguments->http_access, arguments->http_port, err);
         if (!serving->http)
             return -1;
     }
@@ -104,7 +106,7 @@ static void announce(const struct serving *serving)
 {
     vp_script_call(serving->context->script, "announce", NULL, 0);
     if (serving->http)
-        fprintf(stderr, "control API: http://127.0.0.1:%u/api/v1/\n", vp_http_port(serving->http));
+        fprintf(stderr, "control API: %s/api/v1/\n", vp_http_url(serving->http));
 }
 
 static int64_t end_ms(const struct vp_context *context)

@@ -83,6 +83,14 @@ int vp_domain_check(const struct vp_domain *domain, double value, struct vp_erro
                : 0;
 }
 
+const char *vp_domain_label(const struct vp_domain *domain, double value)
+{
+    for (size_t i = 0; i < domain->choice_count; i++)
+        if (domain->choices[i].value == value)
+            return domain->choices[i].label;
+    return NULL;
+}
+
 const struct vp_row *vp_space_seek(const struct vp_space *space, unsigned address)
 {
     size_t low = 0, high = space->row_count;

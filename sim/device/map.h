@@ -129,6 +129,9 @@ static inline const struct vp_space *vp_map_space(const struct vp_map *map, uint
 const struct vp_row *vp_map_find_row(const struct vp_map *map, const char *name, bool written,
                                      const struct vp_space **space, struct vp_error *err);
 
+/* The label of that value, or NULL. */
+const char *vp_domain_label(const struct vp_domain *domain, double value);
+
 /* The first row that ends after address; one past the last row if none does. */
 const struct vp_row *vp_space_seek(const struct vp_space *space, unsigned address);
 

@@ -21,7 +21,8 @@ struct target {
 struct vp_sensor_fault {
     struct vp_sensor_fault *next;
     int id;
-    struct vp_sensor_spec spec; /* without its quantity; its count runs down */
+    struct vp_sensor_spec spec; /* its count runs down */
+    char *quantity;
     int64_t until_ms;
     uint64_t draws;
     bool showing;
@@ -128,6 +129,7 @@ static struct vp_sensor_fault **prune(struct vp_device *device, size_t *left)
         struct vp_sensor_fault *fault = *place;
         if (has_ended(device, fault)) {
             *place = fault->next;
+            free(fault->quantity);
             free(fault->targets);
             free(fault);
         } else {
@@ -169,11 +171,22 @@ int vp_sensors_add(struct vp_device *device, const struct vp_sensor_spec *spec,
         fault.until_ms = device->equipment->site->now_ms + spec->duration_ms;
     else if (spec->kind == VP_SENSOR_SPIKE && is_steady(&fault))
         fault.spec.count = 1;
-    fault.spec.quantity = NULL;
+    fault.spec.quantity = fault.quantity = spec->quantity ? vp_strdup(spec->quantity) : NULL;
     fault.id = ++device->sensor_faults_added;
     fault.showing = is_steady(&fault);
     *end = memcpy(vp_alloc(1, sizeof fault), &fault, sizeof fault);
     return fault.id;
+}
+
+int vp_sensors_next(const struct vp_device *device, int after, struct vp_sensor_spec *spec)
+{
+    for (const struct vp_sensor_fault *fault = device->sensor_faults; fault; fault = fault->next) {
+        if (fault->id > after && !has_ended(device, fault)) {
+            *spec = fault->spec;
+            return fault->id;
+        }
+    }
+    return 0;
 }
 
 void vp_sensors_clear(struct vp_device *device, int id)

@@ -35,6 +35,10 @@ struct vp_sensor_spec {
 int vp_sensors_add(struct vp_device *device, const struct vp_sensor_spec *spec,
                    struct vp_error *err);
 
+/* Shows the first fault in force whose id is above after, and returns its id; 0 if there is none.
+ * Its count is what is left. */
+int vp_sensors_next(const struct vp_device *device, int after, struct vp_sensor_spec *spec);
+
 /* Ends that fault, if it has not ended; with 0, all of them. */
 void vp_sensors_clear(struct vp_device *device, int id);
 

@@ -13,17 +13,9 @@ static struct vp_text *next_item(struct list *list)
     return list->text;
 }
 
-static const char *label_of(const struct vp_domain *domain, double value)
-{
-    for (size_t i = 0; i < domain->choice_count; i++)
-        if (domain->choices[i].value == value)
-            return domain->choices[i].label;
-    return NULL;
-}
-
 static void add_field(struct list *list, const struct vp_field *field, double value)
 {
-    const char *label = label_of(&field->domain, value);
+    const char *label = vp_domain_label(&field->domain, value);
     vp_text_add(next_item(list), "%s=%.*g", field->name, field->codec.is_float ? 7 : 15, value);
     if (label)
         vp_text_add(list->text, " (%s)", label);

@@ -83,3 +83,36 @@ char *vp_bytes_of_json(const json_t *json, size_t *length)
         bytes[i] = (char)strtol((char[]){hex[2 * i], hex[2 * i + 1], '\0'}, NULL, 16);
     return bytes;
 }
+
+json_t *vp_json_words(const uint16_t *words, size_t count)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(list, json_integer(words[i]));
+    return list;
+}
+
+static json_t *changes_json(const struct vp_device *device, const struct vp_write *write)
+{
+    json_t *values = json_object();
+    for (size_t i = 0; i < write->change_count; i++) {
+        const char *name;
+        const struct vp_datum datum = vp_change_datum(device, &write->changes[i], &name);
+        json_object_set_new(values, name, vp_json_of_datum(datum));
+    }
+    return values;
+}
+
+json_t *vp_write_json(const struct vp_device *device, const struct vp_write_report *report)
+{
+    static const char *const outcomes[] = {"applied", "ignored", "refused", "unanswered"};
+    const struct vp_request *request = report->write.request;
+    json_t *words =
+        vp_json_words(report->write.words, report->write.words ? request->write.count : 0);
+    return json_pack("{ss si si so so ss so* so*}", "device", device->path, "function",
+                     request->function, "address", request->write.first, "words", words, "values",
+                     changes_json(device, &report->write), "outcome", outcomes[report->outcome],
+                     "exception", report->exception ? json_integer(report->exception) : NULL,
+                     "reason",
+                     *report->reason ? vp_json_text(report->reason, strlen(report->reason)) : NULL);
+}

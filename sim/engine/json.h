@@ -12,6 +12,10 @@ json_t *vp_json_text(const char *text, size_t length);
 /* A number that is not finite becomes null. */
 json_t *vp_json_number(double number);
 json_t *vp_json_of_datum(struct vp_datum datum);
+json_t *vp_json_words(const uint16_t *words, size_t count);
+
+/* A master's write and its outcome, as docs/data.md describes it. */
+json_t *vp_write_json(const struct vp_device *device, const struct vp_write_report *report);
 
 /* The datum borrows its text. Returns 0, or -EINVAL with err set. */
 int vp_datum_of_json(const json_t *json, struct vp_datum *datum, struct vp_error *err);

@@ -32,6 +32,7 @@ void vp_pacer_start(struct vp_pacer *pacer, struct vp_engine *engine, struct ev_
  * rounded up to a whole step. */
 int64_t vp_pacer_advance(struct vp_pacer *pacer, int64_t by_ms);
 
+/* Time counts anew from now, so call this too when the engine's speed has changed. */
 void vp_pacer_set_paused(struct vp_pacer *pacer, bool paused);
 
 void vp_pacer_stop(struct vp_pacer *pacer);

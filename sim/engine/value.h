@@ -52,4 +52,8 @@ double vp_value_setpoint(const struct vp_value *value);
  * The site is left stale. */
 int vp_value_set(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
                  struct vp_error *err);
+
+/* Returns what vp_value_set would, and changes nothing. */
+int vp_value_check(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
+                   struct vp_error *err);
 #endif

@@ -72,8 +72,8 @@ static int check_author(enum vp_role role, enum vp_author author, struct vp_erro
     return 0;
 }
 
-static int set_quantity(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
-                        struct vp_error *err)
+static int check_quantity(const struct vp_value *value, struct vp_datum *datum,
+                          enum vp_author author, struct vp_error *err)
 {
     const struct vp_path *path = &value->term.path;
     if (!path->quantity)
@@ -82,10 +82,9 @@ static int set_quantity(const struct vp_value *value, struct vp_datum datum, enu
         return -EPERM;
     if (!vp_value_part(value))
         return vp_error_set(err, -EPERM, "is not fitted");
-    if (quantity_number(path->quantity, &datum, err) < 0 ||
-        vp_quantity_check(path->quantity, datum.number, err) < 0)
+    if (quantity_number(path->quantity, datum, err) < 0 ||
+        vp_quantity_check(path->quantity, datum->number, err) < 0)
         return -EINVAL;
-    vp_path_set(path, vp_value_root(value), datum.number);
     return 0;
 }
 
@@ -107,62 +106,79 @@ static int setting_number(const struct vp_domain *domain, struct vp_datum *datum
                                : wrong_type("a number", *datum, err);
 }
 
-static int setting_text(const struct vp_setting *setting, struct vp_datum datum, char *text,
-                        struct vp_error *err)
+static int check_setting(const struct vp_setting *setting, struct vp_datum *datum,
+                         enum vp_author author, struct vp_error *err)
 {
-    if (datum.type != VP_DATUM_TEXT)
-        return wrong_type("a text", datum, err);
-    if (datum.length > setting->text_size)
+    if (!setting->writable && check_author(VP_ROLE_CONTROL, author, err) < 0)
+        return -EPERM;
+    if (!setting->initial_text)
+        return setting_number(&setting->domain, datum, author, err);
+    if (datum->type != VP_DATUM_TEXT)
+        return wrong_type("a text", *datum, err);
+    if (datum->length > setting->text_size)
         return vp_error_set(err, -EINVAL, "holds %zu characters, not %zu", setting->text_size,
-                            datum.length);
-    memset(text, setting->pad, setting->text_size);
-    memcpy(text, datum.text, datum.length);
+                            datum->length);
     return 0;
 }
 
+/* It gives a label its number. */
+static int check(const struct vp_value *value, struct vp_datum *datum, enum vp_author author,
+                 struct vp_error *err)
+{
+    switch (value->term.source) {
+    case VP_SOURCE_SETTING:
+        return check_setting(&value->device->map->settings[value->term.index], datum, author, err);
+    case VP_SOURCE_FAULT:
+        return datum->type == VP_DATUM_BOOLEAN ? 0 : wrong_type("true or false", *datum, err);
+    default:
+        return check_quantity(value, datum, author, err);
+    }
+}
+
+int vp_value_check(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
+                   struct vp_error *err)
+{
+    return check(value, &datum, author, err);
+}
+
 /* A user's change is like one on the device's own panel: no lock stops it. */
-static int set_setting(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
-                       struct vp_error *err)
+static void set_setting(const struct vp_value *value, struct vp_datum datum, enum vp_author author)
 {
     const struct vp_setting *setting = &value->device->map->settings[value->term.index];
-    if (!setting->writable && check_author(VP_ROLE_CONTROL, author, err) < 0)
-        return -EPERM;
     char text[2 * VP_ROW_WORDS_MAX];
-    if (setting->initial_text ? setting_text(setting, datum, text, err) < 0
-                              : setting_number(&setting->domain, &datum, author, err) < 0)
-        return -EINVAL;
+    if (setting->initial_text) {
+        memset(text, setting->pad, setting->text_size);
+        memcpy(text, datum.text, datum.length);
+    }
     const struct vp_change change = {&value->term, setting->name, datum.number,
                                      setting->initial_text ? text : NULL};
     if (author == VP_BY_FIRMWARE)
         vp_device_store(value->device, &change);
     else
         vp_device_apply(value->device, &(struct vp_write){.changes = &change, .change_count = 1});
-    return 0;
 }
 
-static int set_fault(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
-                     struct vp_error *err)
+static void set_fault(const struct vp_value *value, bool active, enum vp_author author)
 {
-    if (datum.type != VP_DATUM_BOOLEAN)
-        return wrong_type("true or false", datum, err);
     const bool by_firmware = author == VP_BY_FIRMWARE;
     vp_device_flag_fault(value->device, value->term.index,
-                         by_firmware ? VP_FAULT_RAISED : VP_FAULT_FORCED, datum.number != 0);
+                         by_firmware ? VP_FAULT_RAISED : VP_FAULT_FORCED, active);
     if (!by_firmware)
         vp_device_update(value->device);
-    return 0;
 }
 
 int vp_value_set(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
                  struct vp_error *err)
 {
+    const int rc = check(value, &datum, author, err);
+    if (rc < 0)
+        return rc;
     value->place->site->stale = true;
-    switch (value->term.source) {
-    case VP_SOURCE_SETTING:
-        return set_setting(value, datum, author, err);
-    case VP_SOURCE_FAULT:
-        return set_fault(value, datum, author, err);
-    default:
-        return set_quantity(value, datum, author, err);
-    }
+    if (value->term.source == VP_SOURCE_SETTING)
+        set_setting(value, datum, author);
+    else if (value->term.source == VP_SOURCE_FAULT)
+        set_fault(value, datum.number != 0, author);
+    else
+        vp_path_set(&value->term.path, vp_value_root(value), datum.number);
+    return 0;
 }

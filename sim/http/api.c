@@ -1,131 +1,149 @@
 #include "sim/http/api.h"
 
-#include "sim/base/times.h"
-#include "sim/engine/value_json.h"
+#include "sim/base/memory.h"
+#include "sim/http/journal.h"
+#include "sim/http/routes.h"
+#include "sim/http/trends.h"
 
-#include <errno.h>
-#include <microhttpd.h>
-#include <stdarg.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <time.h>
+#include <unistd.h>
 
-struct vp_api_reply vp_api_error(unsigned status, const char *format, ...)
+enum { OK = 200, WRONG_METHOD = 405 };
+
+static vp_route list_routes;
+
+#define V1 "/api/v1/"
+#define PAGE " offset limit"
+#define LOG "after limit site device"
+
+/* parameters lists those of the query. NULL ignores any, as the first routes always have. */
+static const struct route {
+    const char *method, *path, *parameters;
+    vp_route *handle;
+} ROUTES[] = {
+    {"GET", V1 "values/{path}", NULL, vp_get_value},
+    {"PUT", V1 "values/{path}", NULL, vp_put_value},
+    {"POST", V1 "clock/advance", NULL, vp_post_advance},
+    {"GET", V1 "clock", "", vp_get_clock},
+    {"PUT", V1 "clock", "", vp_put_clock},
+    {"GET", V1 "values", "paths", vp_get_values},
+    {"PUT", V1 "values", "", vp_put_values},
+    {"GET", V1 "quantities/{path}", "", vp_get_quantities},
+    {"GET", V1 "trends", "paths from_s to_s", vp_get_trends},
+    {"GET", V1 "sites", PAGE, vp_get_sites},
+    {"GET", V1 "sites/{site}", "", vp_get_site},
+    {"GET", V1 "devices", "site" PAGE, vp_get_devices},
+    {"GET", V1 "devices/{device}", "", vp_get_device},
+    {"GET", V1 "devices/{device}/registers", "space search polled brief" PAGE, vp_get_registers},
+    {"GET", V1 "devices/{device}/faults", "", vp_get_device_faults},
+    {"DELETE", V1 "devices/{device}/faults", "", vp_delete_device_fault},
+    {"PUT", V1 "devices/{device}/faults/{fault}", "", vp_put_device_fault},
+    {"DELETE", V1 "devices/{device}/faults/{fault}", "", vp_delete_device_fault},
+    {"GET", V1 "devices/{device}/sensor_faults", "", vp_get_sensor_faults},
+    {"POST", V1 "devices/{device}/sensor_faults", "", vp_post_sensor_fault},
+    {"DELETE", V1 "devices/{device}/sensor_faults", "", vp_delete_sensor_fault},
+    {"DELETE", V1 "devices/{device}/sensor_faults/{id}", "", vp_delete_sensor_fault},
+    {"PUT", V1 "devices/{device}/power", "", vp_put_power},
+    {"POST", V1 "devices/{device}/reboot", "", vp_post_reboot},
+    {"GET", V1 "links", PAGE, vp_get_links},
+    {"GET", V1 "links/{link}", "", vp_get_link},
+    {"GET", V1 "links/{link}/faults", "", vp_get_link_faults},
+    {"POST", V1 "links/{link}/faults", "", vp_post_link_fault},
+    {"DELETE", V1 "links/{link}/faults", "kind", vp_delete_link_faults},
+    {"DELETE", V1 "links/{link}/faults/{id}", "", vp_delete_link_fault},
+    {"GET", V1 "writes", LOG, vp_get_writes},
+    {"GET", V1 "fault_log", LOG, vp_get_fault_log},
+    {"GET", V1 "traffic", LOG " link problems", vp_get_traffic},
+    {"GET", V1 "review", "", vp_get_review},
+    {"GET", V1 "events", "paths interval_ms kinds site device link problems", vp_get_events},
+    {"GET", V1 "openapi.json", "", vp_get_openapi},
+    {"GET", V1, "", list_routes},
+    {"GET", "/metrics", NULL, vp_get_metrics},
+};
+
+static json_t *list_routes(struct vp_call *call)
 {
-    struct vp_error err;
-    va_list args;
-    va_start(args, format);
-    vsnprintf(err.text, sizeof err.text, format, args);
-    va_end(args);
-    return (struct vp_api_reply){
-        status, .body = json_pack("{so}", "error", vp_text_json(err.text, strlen(err.text)))};
+    (void)call;
+    json_t *routes = json_array();
+    for (const struct route *it = ROUTES; it < ROUTES + VP_COUNT(ROUTES); it++) {
+        json_t *parameters = json_array();
+        const char *rest = it->parameters ? it->parameters : "";
+        char name[VP_SPELLING_MAX];
+        for (int used; sscanf(rest, "%79s%n", name, &used) == 1; rest += used)
+            json_array_append_new(parameters, json_string(name));
+        json_array_append_new(routes, json_pack("{ssssso}", "method", it->method, "path", it->path,
+                                                "parameters", parameters));
+    }
+    return json_pack("{so}", "routes", routes);
 }
 
-static struct vp_api_reply wrong_method(const char *allow)
+/* Fills in names, if it is not NULL, with what stands for each {name}. */
+static bool matches(const char *pattern, const char *url, char **names)
 {
-    struct vp_api_reply reply = vp_api_error(MHD_HTTP_METHOD_NOT_ALLOWED, "use %s", allow);
-    reply.allow = allow;
-    return reply;
+    while (*pattern == '{' ? *url && *url != '/' : *pattern && *pattern == *url) {
+        const bool is_name = *pattern == '{';
+        const size_t length = is_name ? strcspn(url, "/") : 1;
+        if (is_name && names)
+            *names++ = memcpy(vp_alloc(length + 1, 1), url, length);
+        pattern = (is_name ? strchr(pattern, '}') : pattern) + 1;
+        url += length;
+    }
+    return !*pattern && !*url;
 }
 
-/* Returns the member of a body that must be an object with just that one, or NULL with err set. */
-static json_t *take_member(const struct vp_api_request *request, const char *key,
-                           struct vp_error *err)
+static void follow(const struct route *route, struct vp_call *call)
 {
-    json_error_t problem;
-    json_t *body = json_loadb(request->body ? request->body : "", request->body_size,
-                              JSON_DECODE_INT_AS_REAL | JSON_REJECT_DUPLICATES, &problem);
-    json_t *member = json_object_size(body) == 1 ? json_incref(json_object_get(body, key)) : NULL;
-    if (!body)
-        vp_error_set(err, -EINVAL, "the body is not JSON like {\"%s\": 1}: %s", key, problem.text);
-    else if (!member)
-        vp_error_set(err, -EINVAL, "the body must be like {\"%s\": 1}", key);
-    json_decref(body);
-    return member;
+    if (route->parameters && !vp_check_keys(call, call->query, route->parameters, "parameter"))
+        return;
+    call->status = OK;
+    matches(route->path, call->url, call->names);
+    json_t *body = route->handle(call);
+    if (body)
+        call->body = body;
+    for (size_t i = 0; i < VP_ROUTE_NAMES; i++)
+        free(call->names[i]);
 }
 
-static int set_from_json(const struct vp_value *value, const json_t *given, struct vp_error *err)
+void vp_api_handle(struct vp_call *call)
 {
-    struct vp_datum datum = {VP_DATUM_NUMBER, .number = json_number_value(given)};
-    if (json_is_boolean(given))
-        datum = (struct vp_datum){VP_DATUM_BOOLEAN, .number = json_is_true(given)};
-    else if (json_is_string(given))
-        datum = (struct vp_datum){VP_DATUM_TEXT, 0, json_string_value(given),
-                                  json_string_length(given)};
-    else if (!json_is_number(given))
-        return vp_error_set(err, -EINVAL, "must be a number, a boolean or a text");
-    return vp_value_set(value, datum, VP_BY_USER, err);
+    char allow[sizeof call->allow] = "";
+    for (const struct route *it = ROUTES; it < ROUTES + VP_COUNT(ROUTES); it++) {
+        if (!matches(it->path, call->url, NULL))
+            continue;
+        if (strcmp(it->method, call->method) == 0) {
+            follow(it, call);
+            return;
+        }
+        const size_t used = strlen(allow);
+        snprintf(allow + used, sizeof allow - used, "%s%s", used ? ", " : "", it->method);
+    }
+    memcpy(call->allow, allow, sizeof allow);
+    if (*allow)
+        vp_refuse(call, WRONG_METHOD, "use %s", allow);
+    else
+        vp_refuse(call, VP_NOT_FOUND, "no such route; " V1 " lists them");
 }
 
-static int put_value(struct vp_engine *engine, const struct vp_value *value, const char *path,
-                     const struct vp_api_request *request, struct vp_error *err)
+struct vp_api *vp_api_new(struct vp_pacer *pacer, struct vp_engine *engine,
+                          struct vp_script *script)
 {
-    json_t *given = take_member(request, "value", err);
-    const int rc = given ? set_from_json(value, given, err) : -EINVAL;
-    json_decref(given);
-    if (rc < 0)
-        return rc;
-    engine->scenario.release(engine->scenario.context, path);
-    vp_place_settle(value->place);
-    return 0;
+    struct vp_api *api = vp_alloc(1, sizeof *api);
+    *api = (struct vp_api){engine,
+                           pacer,
+                           script,
+                           .journal = vp_journal_new(engine),
+                           .trends = vp_trends_new(engine, pacer),
+                           .catalogues = json_object()};
+    snprintf(api->run, sizeof api->run, "%llx-%x", (long long)time(NULL), (unsigned)getpid());
+    return api;
 }
 
-static struct vp_api_reply handle_value(struct vp_engine *engine, const char *path,
-                                        const struct vp_api_request *request)
+void vp_api_free(struct vp_api *api)
 {
-    const bool put = strcmp(request->method, MHD_HTTP_METHOD_PUT) == 0;
-    if (!put && strcmp(request->method, MHD_HTTP_METHOD_GET) != 0)
-        return wrong_method("GET, PUT");
-    struct vp_value value;
-    struct vp_error err;
-    if (vp_value_find(engine, path, &value, &err) < 0)
-        return vp_api_error(MHD_HTTP_NOT_FOUND, "%.200s: %s", path, err.text);
-    if (vp_value_is_part(&value))
-        return vp_api_error(MHD_HTTP_NOT_FOUND, "%.200s is a part, not a quantity", path);
-    if (put && put_value(engine, &value, path, request, &err) < 0)
-        return vp_api_error(MHD_HTTP_BAD_REQUEST, "%.200s: %s", path, err.text);
-    return (struct vp_api_reply){
-        MHD_HTTP_OK, .body = json_pack("{so}", "value", vp_datum_json(vp_value_get(&value)))};
-}
-
-static struct vp_api_reply handle_advance(struct vp_pacer *pacer,
-                                          const struct vp_api_request *request)
-{
-    if (strcmp(request->method, MHD_HTTP_METHOD_POST) != 0)
-        return wrong_method("POST");
-    struct vp_error err;
-    int64_t by_ms = 0;
-    json_t *seconds = take_member(request, "seconds", &err);
-    int rc = seconds ? 0 : -EINVAL;
-    if (seconds)
-        rc = json_is_number(seconds)
-                 ? vp_duration_from_seconds(json_number_value(seconds), &by_ms, &err)
-                 : vp_error_set(&err, -EINVAL, "seconds must be a number");
-    json_decref(seconds);
-    if (rc < 0)
-        return vp_api_error(MHD_HTTP_BAD_REQUEST, "%s", err.text);
-    return (struct vp_api_reply){.wait_ms = vp_pacer_advance(pacer, by_ms)};
-}
-
-struct vp_api_reply vp_api_arrival(const struct vp_engine *engine, int64_t wait_ms)
-{
-    char time[VP_INSTANT_TEXT_MAX];
-    vp_instant_format(engine->start_ms + engine->elapsed_ms, engine->utc_offset_s, time);
-    if (engine->failed)
-        return vp_api_error(MHD_HTTP_CONFLICT, "the plant failed: %s", engine->failure.text);
-    if (engine->elapsed_ms < wait_ms)
-        return vp_api_error(MHD_HTTP_CONFLICT, "the plant stopped at %s", time);
-    return (struct vp_api_reply){
-        MHD_HTTP_OK,
-        .body = json_pack("{sfss}", "elapsed_s", (double)engine->elapsed_ms / 1000, "time", time)};
-}
-
-struct vp_api_reply vp_api_handle(struct vp_pacer *pacer, const struct vp_api_request *request)
-{
-    static const char VALUES[] = "/api/v1/values/";
-    if (strncmp(request->url, VALUES, strlen(VALUES)) == 0)
-        return handle_value(pacer->engine, request->url + strlen(VALUES), request);
-    if (strcmp(request->url, "/api/v1/clock/advance") == 0)
-        return handle_advance(pacer, request);
-    return vp_api_error(MHD_HTTP_NOT_FOUND,
-                        "no such route; try /api/v1/values/PATH or /api/v1/clock/advance");
+    vp_trends_free(api->trends);
+    vp_journal_free(api->journal);
+    json_decref(api->catalogues);
+    free(api);
 }

@@ -166,6 +166,38 @@ int vp_quantity_check(const struct vp_quantity *quantity, double value, struct v
     return 0;
 }
 
+const char *vp_role_name(enum vp_role role)
+{
+    static const char *const names[] = {"result", "counter", "input", "option", "control"};
+    return names[role];
+}
+
+const char *vp_form_name(enum vp_form form)
+{
+    static const char *const names[] = {"number",    "integer", "boolean", "choice",
+                                        "condition", "number",  "number"};
+    return names[form];
+}
+
+const char *vp_unit_of(const char *name)
+{
+    /* A compound comes before the unit that ends it. */
+    static const char *const units[][2] = {
+        {"_w_m2", "W/m2"},   {"_m_s", "m/s"}, {"_pct_min", "%/min"}, {"_l_h", "L/h"},
+        {"_l_kwh", "L/kWh"}, {"_l", "L"},     {"_w", "W"},           {"_wh", "Wh"},
+        {"_v", "V"},         {"_a", "A"},     {"_ah", "Ah"},         {"_hz", "Hz"},
+        {"_pct", "%"},       {"_c", "C"},     {"_k", "K"},           {"_s", "s"},
+        {"_min", "min"},     {"_va", "VA"},   {"_vah", "VAh"},       {"_var", "var"},
+        {"_varh", "varh"},   {"_deg", "deg"}, {"_ma", "mA"},         {"_ohm", "Ohm"},
+        {"_kohm", "kOhm"}};
+    const size_t length = strlen(name);
+    for (size_t i = 0; i < sizeof units / sizeof *units; i++)
+        if (length > strlen(units[i][0]) &&
+            strcmp(name + length - strlen(units[i][0]), units[i][0]) == 0)
+            return units[i][1];
+    return NULL;
+}
+
 bool vp_part_is(const struct vp_part_type *type, const struct vp_part_type *ancestor)
 {
     while (type && type != ancestor)

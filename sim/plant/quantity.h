@@ -130,6 +130,13 @@ void vp_path_set(const struct vp_path *path, void *root, double value);
 /* Returns 0, or -ERANGE with a reason that reads well after the quantity's name. */
 int vp_quantity_check(const struct vp_quantity *quantity, double value, struct vp_error *err);
 
+/* Their published names, such as "input" and "boolean". */
+const char *vp_role_name(enum vp_role role);
+const char *vp_form_name(enum vp_form form);
+
+/* The unit that ends a quantity's name or path, such as "W"; NULL if there is none. */
+const char *vp_unit_of(const char *name);
+
 void vp_part_offer_names(const struct vp_part_type *type, struct vp_spelling *spelling);
 
 bool vp_part_is(const struct vp_part_type *type, const struct vp_part_type *ancestor);

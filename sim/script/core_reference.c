@@ -11,14 +11,11 @@ static void append(lua_State *L)
 
 static void push_quantity(lua_State *L, const struct vp_quantity *quantity)
 {
-    static const char *const roles[] = {"result", "counter", "input", "option", "control"};
-    static const char *const forms[] = {"number",    "integer", "boolean", "choice",
-                                        "condition", "number",  "number"};
     lua_newtable(L);
     vp_set_text(L, "name", quantity->name);
     vp_set_text(L, "help", quantity->help);
-    vp_set_text(L, "role", roles[quantity->role]);
-    vp_set_text(L, "form", forms[quantity->form]);
+    vp_set_text(L, "role", vp_role_name(quantity->role));
+    vp_set_text(L, "form", vp_form_name(quantity->form));
     vp_set_number(L, "min", quantity->min);
     vp_set_number(L, "max", quantity->max);
     lua_newtable(L);
@@ -74,6 +71,13 @@ static int root_types(lua_State *L)
     return count;
 }
 
+/* (path of a quantity) -> its unit, or nil */
+static int unit_of(lua_State *L)
+{
+    lua_pushstring(L, vp_unit_of(luaL_checkstring(L, 1)));
+    return 1;
+}
+
 static json_t *json_of_top(lua_State *L);
 
 /* An empty table becomes a list. */
@@ -110,6 +114,20 @@ static json_t *json_of_top(lua_State *L)
     return value ? value : json_null();
 }
 
+json_t *vp_script_describe(struct vp_script *script, const char *what,
+                           const struct vp_device *device)
+{
+    lua_State *L = vp_hook_push(script, "describe");
+    lua_pushstring(L, what);
+    lua_pushstring(L, device->equipment->site->name);
+    lua_pushstring(L, device->name);
+    if (!vp_hook_call(script, 3, 1))
+        return NULL;
+    json_t *description = json_of_top(L);
+    lua_pop(L, 1);
+    return description;
+}
+
 /* (value) -> JSON. What JSON cannot hold becomes null. */
 static int to_json(lua_State *L)
 {
@@ -125,5 +143,6 @@ const luaL_Reg vp_core_reference[] = {
     {"describe_type", describe_type},
     {"root_types", root_types},
     {"to_json", to_json},
+    {"unit_of", unit_of},
     {NULL, NULL},
 };

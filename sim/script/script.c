@@ -163,6 +163,11 @@ struct vp_script *vp_script_new(struct vp_engine *engine, const char *home, uint
     return script;
 }
 
+uint64_t vp_script_seed(const struct vp_script *script)
+{
+    return script->seed;
+}
+
 void vp_script_free(struct vp_script *script)
 {
     if (script->lua)

@@ -26,5 +26,11 @@ int vp_script_restore(struct vp_script *script, struct vp_device *device, json_t
 /* Returns the text that a hook makes, even if the engine has failed. The caller frees it. */
 char *vp_script_ask(struct vp_script *script, const char *hook, const char *text);
 
+/* Calls that function of lua/describe.lua for a device. NULL if that fails the engine. */
+json_t *vp_script_describe(struct vp_script *script, const char *what,
+                           const struct vp_device *device);
+
+uint64_t vp_script_seed(const struct vp_script *script);
+
 void vp_script_free(struct vp_script *script);
 #endif

@@ -42,7 +42,22 @@ local function entry_of(space, row, field, plain)
   return entry
 end
 
-local function declared(declarations)
+---An entry for each field, or reserved row.
+---@param plain Layout with its compiled `map`
+---@return table[]
+function catalogue.registers(plain)
+  local registers = {}
+  for _, space in ipairs(plain.spaces) do
+    for _, row in ipairs(space.rows) do
+      for j = 1, math.max(1, #row.fields) do registers[#registers + 1] = entry_of(space, row, row.fields[j], plain) end
+    end
+  end
+  return registers
+end
+
+---@param declarations table<string, table> a profile's options or quirks
+---@return table[]
+function catalogue.declared(declarations)
   local list = {}
   for i, name in ipairs(check.sorted_keys(declarations)) do
     local it = declarations[name]
@@ -61,20 +76,18 @@ function catalogue.of(profile)
   local plain = layout.of(profile, variant)
   plain.map = profiles.compile(profile, variant).map
 
-  local spaces, registers, faults = {}, {}, {}
+  local spaces, faults = {}, {}
   for i, space in ipairs(plain.spaces) do
     spaces[i] = { name = space.name, read = space.read, write = space.write, extents = space.extents,
       max_read = space.max_read, max_write = space.max_write, block = space.block }
-    for _, row in ipairs(space.rows) do
-      for j = 1, math.max(1, #row.fields) do registers[#registers + 1] = entry_of(space, row, row.fields[j], plain) end
-    end
   end
   for i, fault in ipairs(plain.faults) do
     faults[i] = { name = fault.name, when = fault.when, effect = fault.effect, help = fault.help }
   end
   return {
     profile = profile.name, title = profile.title, kind = profile.kind, ratings_w = profile.ratings_w, spaces = spaces,
-    registers = registers, faults = faults, options = declared(profile.options), quirks = declared(profile.quirks),
+    registers = catalogue.registers(plain), faults = faults,
+    options = catalogue.declared(profile.options), quirks = catalogue.declared(profile.quirks),
   }
 end
 

@@ -65,12 +65,14 @@ local function place_meter(owner, site, at)
   if path == "" then path = target.device and "ac" or "grid" end
   if nodes.inspect(target, path).fitted == false then check.fail("%s: %s is not fitted", context, at) end
   check.must(context, core.place_meter(owner.device, target.site, target.device, path))
+  owner.meter_at = target.path .. "." .. path
 end
 
 local function share_battery(owner, battery)
   local target, path = nodes.locate(battery)
   if target.site ~= owner.site then check.fail("%s: %s is on another site", owner.path, battery) end
   check.must(owner.path .. ": battery", core.share_battery(owner.device, target.site, target.device, path))
+  owner.shares = target.shares or tostring(battery)
 end
 
 -- Returns the unit whose cable it joined.
@@ -175,6 +177,7 @@ function devices.add(site, source, options)
     nodes.set_all(setmetatable({ author = "firmware" }, { __index = owner }), "settings.", default_settings)
   end
   if peer then core.update(peer.device) end
+  owner.parallel = peer and peer.path or nil
   start(owner, compiled, options, all, quirks)
   site_owner.members[name] = nodes.new(owner)
   return site_owner.members[name]

@@ -141,6 +141,12 @@ function firmware.call(device, name, ...)
 end
 
 ---@param device lightuserdata
+---@return Firmware
+function firmware.view(device)
+  return by_handle[device]
+end
+
+---@param device lightuserdata
 ---@return table
 function firmware.flash(device)
   return by_handle[device].flash

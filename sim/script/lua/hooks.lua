@@ -44,6 +44,10 @@ function hooks.conclude()
   trial.conclude()
 end
 
+function hooks.describe(...)
+  return require "vplant.describe"(...)
+end
+
 ---@param key string
 ---@param value string
 function hooks.set_argument(key, value)

@@ -24,6 +24,7 @@ local profiles = {}
 ---@class Compiled
 ---@field map lightuserdata
 ---@field profile Profile
+---@field variant table what it was compiled for
 ---@field effect_of table<string, string> by fault
 ---@field example table? a row worth reading first
 
@@ -222,7 +223,7 @@ function profiles.compile(profile, variant)
     for _, fault in ipairs(plain.faults) do effect_of[fault.name] = fault.effect end
     profile.variants[key] = {
       map = check.must("profile " .. profile.name, core.compile_map(plain)),
-      profile = profile, effect_of = effect_of, example = example_of(plain.spaces),
+      profile = profile, variant = variant, effect_of = effect_of, example = example_of(plain.spaces),
     }
   end
   return profile.variants[key]

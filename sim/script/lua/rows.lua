@@ -1,5 +1,6 @@
 -- Checks the rows of an address space, and turns each into the plain form that core.compile_map takes.
 local check = require "vplant.check"
+local core = require "vplant.core"
 
 local rows = {}
 
@@ -118,7 +119,7 @@ local function finish_field(field, row, context)
     field.terms, field.addend = sum_terms(field.value, context)
     field.setting = #field.terms == 1 and field.value:match "^settings%.([%w_]+)$" or nil
     field.refers = true
-    field.unit = field.unit or not field.setting and rows.unit_of(field.terms[1].path) or nil
+    field.unit = field.unit or not field.setting and core.unit_of(field.terms[1].path) or nil
     if row.is_text and not field.setting then check.fail("%s: a text is a const or a setting", context) end
   else
     field.setting = field.setting or field.name
@@ -253,17 +254,6 @@ local function check_exponents(list)
       end
     end
   end
-end
-
-local UNITS = {
-  w = "W", wh = "Wh", v = "V", a = "A", ah = "Ah", hz = "Hz", pct = "%", c = "C", k = "K", s = "s", min = "min",
-  va = "VA", vah = "VAh", var = "var", varh = "varh", deg = "deg", ma = "mA", ohm = "Ohm", kohm = "kOhm",
-}
-
----@param quantity string its path
----@return string?
-function rows.unit_of(quantity)
-  return UNITS[quantity:match "_(%a+)$"]
 end
 
 ---@param space table its options, checked

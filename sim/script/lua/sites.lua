@@ -78,6 +78,12 @@ function sites.find(name, context)
   return by_name[name] or check.unknown(context, "site", name, check.sorted_keys(by_name))
 end
 
+---@param name string
+---@return Site?
+function sites.named(name)
+  return by_name[name]
+end
+
 ---@return boolean
 function sites.any()
   return next(by_name) ~= nil
