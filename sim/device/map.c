@@ -140,6 +140,14 @@ const struct vp_setting *vp_field_setting(const struct vp_map *map, const struct
     return alone ? &map->settings[field->terms[0].index] : NULL;
 }
 
+bool vp_field_is_missing(const struct vp_field *field, uint64_t raw)
+{
+    struct vp_codec counts = field->codec;
+    counts.scale = 1;
+    counts.offset = 0;
+    return vp_codec_decode(&counts, raw) == field->missing;
+}
+
 static void free_domain(struct vp_domain *domain)
 {
     for (size_t i = 0; i < domain->choice_count; i++)

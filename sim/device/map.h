@@ -60,7 +60,7 @@ struct vp_field {
     char *name;
     struct vp_domain domain;
 
-    /* Only a master needs these. */
+    /* Only those who decode it need these. */
     char *unit;     /* may be NULL */
     char *exponent; /* the row of its space that publishes its power of ten; may be NULL */
     double missing; /* the count that stands for no value; NAN if there is none */
@@ -137,6 +137,9 @@ const struct vp_row *vp_space_seek(const struct vp_space *space, unsigned addres
 
 /* The setting that a field shows and nothing else, or NULL. */
 const struct vp_setting *vp_field_setting(const struct vp_map *map, const struct vp_field *field);
+
+/* Whether the field's bits, shifted down, hold the count that stands for no value. */
+bool vp_field_is_missing(const struct vp_field *field, uint64_t raw);
 
 void vp_map_free(struct vp_map *map);
 #endif

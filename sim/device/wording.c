@@ -34,7 +34,9 @@ static void add_numbers(struct list *list, const struct vp_row *row, uint64_t ra
     for (size_t i = 0; i < row->field_count; i++) {
         const struct vp_field *field = &row->fields[i];
         const double value = vp_codec_decode(&field->codec, raw >> field->shift);
-        if (value != 0 || !is_fault_bit(field))
+        if (vp_field_is_missing(field, raw >> field->shift))
+            vp_text_add(next_item(list), "%s=n/a", field->name);
+        else if (value != 0 || !is_fault_bit(field))
             add_field(list, field, value);
     }
     if (list->count == before)

@@ -30,8 +30,8 @@ struct vp_connection {
     LIST_ENTRY(vp_connection) siblings;
     struct vp_gateway *gateway;
     struct vp_ticket ticket;
-    bool queued;       /* the first request waits for the gateway's line */
-    const char *doom;  /* why it is to be closed once nothing is held; otherwise NULL */
+    bool queued;      /* the first request waits for the gateway's line */
+    const char *doom; /* why it is to be closed once nothing is held; otherwise NULL */
     size_t input_size, input_room;
     uint8_t input[];
 };
@@ -66,11 +66,16 @@ void vp_connections_close(struct vp_connections *all)
     }
 }
 
+static bool has_hung_up(const struct vp_connection *connection)
+{
+    return poll(&(struct pollfd){.fd = connection->io.fd, .events = POLLRDHUP}, 1, 0) > 0;
+}
+
 bool vp_connections_reach(const struct vp_connections *all, unsigned count)
 {
     for (const struct vp_connection *connection = LIST_FIRST(all); connection && count;
          connection = LIST_NEXT(connection, siblings))
-        count -= poll(&(struct pollfd){.fd = connection->io.fd, .events = POLLRDHUP}, 1, 0) == 0;
+        count -= !has_hung_up(connection);
     return count == 0;
 }
 
@@ -118,7 +123,8 @@ static void hold(struct vp_connection *connection, const struct vp_reply *reply)
 {
     const uint8_t *bytes = reply->bytes;
     for (size_t i = 0; i < reply->piece_count; bytes += reply->pieces[i++].size) {
-        struct segment *segment = new_segment(bytes, reply->pieces[i].size, reply->pieces[i].wait_s);
+        struct segment *segment =
+            new_segment(bytes, reply->pieces[i].size, reply->pieces[i].wait_s);
         STAILQ_INSERT_TAIL(&connection->held, segment, next);
     }
     if (reply->closes)
@@ -295,15 +301,21 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 static double serve_ticket(void *context, double start_s)
 {
     struct vp_connection *connection = context;
+    /* Or a client that times out and reconnects would fill the queue faster than it drains. */
+    if (start_s > connection->ticket.queued_s && has_hung_up(connection)) {
+        connection->doom = "its client hung up while a request waited for the line";
+        close_connection(connection);
+        return 0;
+    }
     const struct vp_link *link = connection->client.link;
     const struct vp_port_settings settings = vp_port_settings_of(link->config.format);
     struct vp_cut cut;
     struct vp_reply reply;
     vp_link_framer(link)->cut(connection->input, connection->input_size, &cut);
-    vp_exchange(&connection->client,
-                &(struct vp_call){cut.frame, connection->input, cut.size, &settings,
-                                  .start_s = start_s},
-                &reply);
+    vp_exchange(
+        &connection->client,
+        &(struct vp_call){cut.frame, connection->input, cut.size, &settings, .start_s = start_s},
+        &reply);
     consume(connection, cut.size);
     connection->queued = false;
     hold(connection, &reply);

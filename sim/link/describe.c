@@ -15,18 +15,6 @@ static const char *const FUNCTIONS[] = {
     [VP_ENCAPSULATED] = "read device identification",
 };
 
-static const char *const EXCEPTIONS[] = {
-    [VP_ILLEGAL_FUNCTION] = "illegal function",
-    [VP_ILLEGAL_ADDRESS] = "illegal data address",
-    [VP_ILLEGAL_VALUE] = "illegal data value",
-    [VP_DEVICE_FAILURE] = "server device failure",
-    [VP_ACKNOWLEDGE] = "acknowledge",
-    [VP_DEVICE_BUSY] = "server device busy",
-    [VP_MEMORY_PARITY_ERROR] = "memory parity error",
-    [VP_GATEWAY_PATH_UNAVAILABLE] = "gateway path unavailable",
-    [VP_GATEWAY_TARGET_SILENT] = "gateway target device failed to respond",
-};
-
 struct reading {
     const struct vp_traffic *traffic;
     struct vp_request request;
@@ -89,10 +77,8 @@ static void add_other_reply(struct vp_text *text, const struct vp_answer *answer
     if (!answer->length) {
         vp_text_add(text, " no reply");
     } else if (answer->length == 2 && answer->pdu[0] & VP_EXCEPTION_FLAG) {
-        const uint8_t code = answer->pdu[1];
-        vp_text_add(text, " exception %02X", code);
-        if (code < VP_COUNT(EXCEPTIONS) && EXCEPTIONS[code])
-            vp_text_add(text, " (%s)", EXCEPTIONS[code]);
+        vp_text_add(text, " exception %02X (%s)", answer->pdu[1],
+                    vp_exception_name(answer->pdu[1]));
     } else {
         vp_text_add_hex(text, answer->pdu, answer->length);
     }

@@ -25,21 +25,6 @@ struct vp_master {
     double quiet_until_s;
 };
 
-const char *vp_exception_name(int code)
-{
-    static const char *const names[] = {[0x01] = "illegal function",
-                                        [0x02] = "illegal data address",
-                                        [0x03] = "illegal data value",
-                                        [0x04] = "device failure",
-                                        [0x05] = "acknowledge",
-                                        [0x06] = "device busy",
-                                        [0x07] = "negative acknowledge",
-                                        [0x08] = "memory parity error",
-                                        [0x0A] = "gateway path unavailable",
-                                        [0x0B] = "the unit did not answer the gateway"};
-    return (size_t)code < VP_COUNT(names) && names[code] ? names[code] : "not a standard one";
-}
-
 int vp_target_check(const struct vp_target *target, struct vp_error *err)
 {
     if (target->timeout_ms < 1 || target->timeout_ms > LONGEST_TIMEOUT_MS)

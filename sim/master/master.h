@@ -31,6 +31,4 @@ int vp_master_read(struct vp_master *master, enum vp_function function,
 int vp_master_write(struct vp_master *master, enum vp_function function,
                     struct vp_addresses addresses, const uint16_t *words, struct vp_error *err);
 
-/* Such as "illegal data address". */
-const char *vp_exception_name(int code);
 #endif

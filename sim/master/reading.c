@@ -125,10 +125,8 @@ static json_t *number_of(const struct vp_point *point, const struct vp_image *im
 {
     const struct vp_field *field = point->field;
     const uint64_t raw = vp_point_raw(point, image) >> field->shift;
-    struct vp_codec codec, counts = field->codec;
-    counts.scale = 1;
-    counts.offset = 0;
-    if (vp_codec_decode(&counts, raw) == field->missing || !vp_point_codec(point, image, &codec))
+    struct vp_codec codec;
+    if (vp_field_is_missing(field, raw) || !vp_point_codec(point, image, &codec))
         return json_null();
     const double value = vp_codec_decode(&codec, raw);
     return json_of_number(value, codec.is_float ? FLOAT_DIGITS : fabs(value) < 1e15 ? 15 : 20);

@@ -1,5 +1,7 @@
 #include "sim/modbus/pdu.h"
 
+#include "sim/base/memory.h"
+
 #include <string.h>
 
 enum {
@@ -183,6 +185,21 @@ size_t vp_reply_exception(uint8_t function, uint8_t code, uint8_t reply[static 2
     reply[0] = function | VP_EXCEPTION_FLAG;
     reply[1] = code;
     return 2;
+}
+
+const char *vp_exception_name(int code)
+{
+    static const char *const names[] = {[0x01] = "illegal function",
+                                        [0x02] = "illegal data address",
+                                        [0x03] = "illegal data value",
+                                        [0x04] = "device failure",
+                                        [0x05] = "acknowledge",
+                                        [0x06] = "device busy",
+                                        [0x07] = "negative acknowledge",
+                                        [0x08] = "memory parity error",
+                                        [0x0A] = "gateway path unavailable",
+                                        [0x0B] = "the unit did not answer the gateway"};
+    return (size_t)code < VP_COUNT(names) && names[code] ? names[code] : "not a standard one";
 }
 
 bool vp_reply_words(const struct vp_request *request, const uint8_t *reply, size_t length,

@@ -36,6 +36,9 @@ size_t vp_reply(const struct vp_request *request, const uint16_t *words,
                 uint8_t reply[static VP_PDU_MAX]);
 size_t vp_reply_exception(uint8_t function, uint8_t code, uint8_t reply[static 2]);
 
+/* Such as "illegal data address". Never NULL. */
+const char *vp_exception_name(int code);
+
 /* Whether reply is the normal one to the request. If so, words gets what was read. */
 bool vp_reply_words(const struct vp_request *request, const uint8_t *reply, size_t length,
                     uint16_t *words);

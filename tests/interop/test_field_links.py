@@ -36,7 +36,7 @@ def test_the_site_has_both_units_on_both_links_and_takes_a_port_and_a_path(field
 
 @pytest.mark.parametrize("transport, name", [("tcp", "lan"), ("rtu", "bus")])
 def test_a_late_reply_comes_just_ahead_of_the_next(field, transport, name):
-    with raw(field("late_reply", "--set", "late_by=500ms"), transport, name) as client:
+    with raw(field("late_reply", "--set", "late_by=900ms"), transport, name) as client:
         for _ in range(6):
             client.ask(2, PERIOD, MIN_60)
         client.send(client.frame(2, FREQUENCY, 1))

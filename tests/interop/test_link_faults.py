@@ -1,4 +1,5 @@
 """Link faults, byte for byte on every transport, and link habits."""
+import random
 import select
 import time
 
@@ -154,6 +155,29 @@ def test_faults_of_several_kinds_add_up_and_show_in_the_trace(start):
     with raw(plant, "tcp") as client:
         client.expect(mbap(0xFFFF, 1, read(TAG)), b"\xAA" + mbap(0, 1, "83 04")[:-1])
     assert "an exception fault [exception; wrong_id; noise of 1 bytes; truncate to 8 bytes]" in plant.log()
+
+
+@pytest.mark.parametrize("transport", ["tcp", "rtu_tcp", "ascii_tcp", "rtu_udp", "rtu_gateway", "ascii"])
+def test_all_faults_at_once_on_random_requests_leave_the_link_working(start, transport):
+    specs = ['"corrupt"', '"truncate"', '"noise", size = 32', '"stale"', '"wrong_unit"', '"exception"', '"drop"',
+             '"delay", by = "next_request"', '"wrong_id"' if transport in MBAP else '"echo"',
+             *([] if transport in UDP else ['"split", by = "1ms"'])]
+    units = QUICK_PROBES if transport in MBAP else f"{{ {QUICK_PROBES} }}, probe(33)"
+    plant = start(probes_on(transport, "", units).replace("115200", "4000000")
+                  + faults(*(f"{spec}, unit = 1, chance = 0.3" for spec in specs)), "--trace", "--pcap", "wire.pcap")
+    noise = random.Random(1)
+    with raw(plant, transport) as client:
+        for _ in range(150):
+            pdu = noise.choice([read(noise.randrange(9), noise.randrange(130)), "41" + noise.randbytes(252).hex(),
+                                noise.randbytes(noise.randint(1, 12)).hex(), f"10 0001 007B F6 {'0000' * 123}"])
+            client.send(client.frame(1, pdu))
+            if transport not in MBAP and noise.random() < 0.2:
+                client.send(noise.randbytes(noise.randint(1, 600)))
+            while select.select([client.fd], [], [], 0.001)[0]:
+                read_some(client.fd)
+        request, reply = client.frame(2, read(100, 3)), client.frame(2, words(0, 0, 0))
+        wait_for(lambda: client.send(request) or select.select([client.fd], [], [], 0.1)[0]
+                 and reply in read_some(client.fd), "a good reply")
 
 
 def struck(plant, requests):

@@ -17,6 +17,7 @@ local meter = site:device({ kind = "meter", faults = { { name = "hot" }, { name 
     { addr = 5, name = "limit", access = "rw", scale = 0.1, unit = "A", range = { 0, 32 } },
     { addr = 6, name = "alarms", bits = { [0] = "hot", [3] = "wet" } },
     { addr = 7, name = "label", type = "text", words = 3, access = "rw" },
+    { addr = 14, name = "spare", const = 0xFFFF, missing = 0xFFFF },
   } },
   { name = "coils", read = { 0x01 }, write = { 0x05, 0x0F }, rows = {
     { addr = 0, name = "relay#", count = 2, access = "rw" },
@@ -35,6 +36,7 @@ def traced(plant):
     ("03 0000 000C", '03 read holding 0x0000+12 -> power=1500 W, frequency=50 Hz, mode=0 (off), limit=0 A, wet=1, '
                      'label=""'),
     ("03 0003 0001", "03 read holding 0x0003+1 -> frequency[1]=0x0000"),
+    ("03 000E 0001", "03 read holding 0x000E+1 -> spare=n/a"),
     ("03 0010 0002", "03 read holding 0x0010+2 -> all 0"),
     ("10 0004 0002 04 0007 00A5", "10 write holding 0x0004+2 mode=7 (boost), limit=16.5 A -> ok"),
     ("10 0007 0003 06 411B 5B0A 2200", r'10 write holding 0x0007+3 label="A\x1B[\x0A\x22" -> ok'),

@@ -16,7 +16,7 @@ from probe import (ADDRESS, ASK_1, ASK_2, BAUD, PROBE, SILENT_FUNCTION, TAG, TAG
                    words, write)
 from test_functions import RECORDER, assert_pymodbus_reads_files_and_identity
 from transports import LINKS, MBAP, SERIAL, UDP, Raw, ascii_frame, link, probes_on, raw
-from wire import Libmodbus, cpu_share, mbap, mbpoll, rtu, wait_for_log
+from wire import Libmodbus, cpu_share, frozen, mbap, mbpoll, rtu, wait_for_log
 
 BUSES = sorted(set(LINKS) - MBAP)
 
@@ -177,6 +177,17 @@ def test_a_silent_unit_holds_a_gateways_line_for_its_timeout_and_gives_0B(start)
     plant.unit(1).write(BAUD, 19200)
     assert plant.pdu(1, read(TAG)) == "83 0B"
     assert "wrong baud rate" in plant.log() and "the reply came too late" in plant.log()
+
+
+def test_a_gateway_drops_the_queued_requests_of_clients_that_have_gone(start):
+    plant = start(gateway('baud = 115200, timeout = "1s"'))
+    with plant.connect() as first:
+        first.sendall(mbap(1, 9, read(TAG)))
+        wait_for_log(plant, "gave up")
+        with frozen(plant), plant.connect() as impatient:
+            impatient.sendall(mbap(1, 1, write(VALUE, 7)))
+        wait_for_log(plant, "hung up while a request waited")
+    assert plant.unit(1).holding(WRITES) == [0]
 
 
 @pytest.mark.parametrize("transport", BUSES)
