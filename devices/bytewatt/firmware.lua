@@ -9,6 +9,7 @@ local protections = require "bytewatt.protections"
 local registers = require "bytewatt.registers"
 local regulations = require "bytewatt.regulations"
 local rtc = require "bytewatt.rtc"
+local sources = require "bytewatt.sources"
 local status = require "bytewatt.status"
 local upgrade = require "bytewatt.upgrade"
 
@@ -98,6 +99,7 @@ local function update(device, model)
   local installing = upgrade.update(device)
   backup_box(device)
   protections(device, model)
+  sources.watch(device)
   local effects = device:effects()
   effects.stop = effects.stop or installing.mode ~= nil
   effects.no_battery = effects.no_battery or installing.battery_off

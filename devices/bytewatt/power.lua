@@ -1,7 +1,8 @@
--- Turns the settings into the intent. A dispatch comes first, then a calibration, then the time periods.
+-- Turns the settings into the intent. A dispatch comes first, then a generator, a calibration and the time periods.
 local dispatch = require "bytewatt.dispatch"
 local periods = require "bytewatt.periods"
 local regulations = require "bytewatt.regulations"
+local sources = require "bytewatt.sources"
 
 local power = {}
 
@@ -77,7 +78,9 @@ end
 function power.intent(device, effects)
   local intent = self_consumption(device)
   if device.settings.soc_calibration == 1 and device.battery.full then device.settings.soc_calibration = 0 end
-  if not dispatch.steer(device, intent) then own_control(device, intent) end
+  local on_generator = sources.use_generator(device, intent)
+  if not dispatch.steer(device, intent) and not on_generator then own_control(device, intent) end
+  sources.join(device, intent)
   suffer(device, intent, effects)
   return intent
 end

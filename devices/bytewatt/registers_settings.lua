@@ -52,7 +52,7 @@ local function system(quirks)
     { addr = 0x308B, reserved = 2 },
     { addr = 0x308D, name = "npe_relay",              enum = { closed = 0, open = 1 }, stored = true },
     { addr = 0x308E, reserved = 2 },
-    { addr = 0x3090, name = "parallel_role",          enum = { single = 0, follower = 1, host = 2 }, stored = true },
+    { addr = 0x3090, name = "parallel_role",          enum = { single = 0, follower = 1, host = 2 } },
     { addr = 0x3091, name = "battery_upgrade_select", enum = { master = 0, slave = 1 } },
     { addr = 0x3092, name = "soc_calibration",        range = FLAG, eeprom = false, help = "1: charges until full, then returns to 0" },
     { addr = 0x3150, name = "battery#_serial",        count = PACKS, type = "text", words = 8, stored = true },
@@ -146,16 +146,16 @@ end
 
 local function generator()
   return {
-    { addr = 0x2250, name = "generator_enable",       range = FLAG, stored = true },
-    { addr = 0x2251, name = "generator_mode",         enum = { soc = 1, time = 2, manual = 4 }, default = "soc", stored = true },
-    { addr = 0x2252, name = "generator_start_soc",    unit = "%", range = PERCENT, stored = true },
-    { addr = 0x2253, name = "generator_stop_soc",     unit = "%", range = PERCENT, stored = true },
-    { addr = 0x2254, name = "generator_start_hour",   range = HOUR, stored = true },
-    { addr = 0x2255, name = "generator_stop_hour",    range = HOUR, stored = true },
-    { addr = 0x2256, name = "generator_output_mode",  enum = { charge_power = 1, rated_power = 2 }, default = "charge_power", stored = true },
-    { addr = 0x2257, name = "generator_charge_power", type = "u32", unit = "W", stored = true },
-    { addr = 0x2259, name = "generator_rated_power",  type = "u32", unit = "W", stored = true },
-    { addr = 0x225B, name = "generator_rate",         unit = "%", range = PERCENT, stored = true },
+    { addr = 0x2250, name = "generator_enable",       range = FLAG },
+    { addr = 0x2251, name = "generator_mode",         enum = { soc = 1, time = 2, manual = 4 }, default = "soc" },
+    { addr = 0x2252, name = "generator_start_soc",    unit = "%", range = PERCENT },
+    { addr = 0x2253, name = "generator_stop_soc",     unit = "%", range = PERCENT },
+    { addr = 0x2254, name = "generator_start_hour",   range = HOUR },
+    { addr = 0x2255, name = "generator_stop_hour",    range = HOUR },
+    { addr = 0x2256, name = "generator_output_mode",  enum = { charge_power = 1, rated_power = 2 }, default = "charge_power" },
+    { addr = 0x2257, name = "generator_charge_power", type = "u32", unit = "W" },
+    { addr = 0x2259, name = "generator_rated_power",  type = "u32", unit = "W" },
+    { addr = 0x225B, name = "generator_rate",         unit = "%", range = PERCENT },
     { addr = 0x225C, reserved = 2 },
   }
 end

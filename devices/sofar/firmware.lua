@@ -10,6 +10,7 @@ local records = require "sofar.records"
 local requests = require "sofar.requests"
 local rules = require "sofar.rules"
 local setup = require "sofar.setup"
+local sources = require "sofar.sources"
 
 local BUSY, UNSET = 7, 0xFFFF
 local LLC_RATIO, OUTPUT_OHM = 6, 0.5
@@ -88,6 +89,8 @@ local function update(device, model)
 
   local battery_inputs, mistyped = setup.wiring(device, model)
   local intent, causes = modes.intent(device), { pv_config_error = mistyped }
+  sources.join(device, causes, intent)
+  sources.use_generator(device, intent)
   iv_scan.update(device, intent)
   battery.update(device, causes, intent, battery_inputs * model.input_a)
   protection.update(device, model, causes, intent, {

@@ -9,6 +9,10 @@ options.declared = {
     help = "The grid code on its USB stick, which 0x1022 loads" },
   bms_protocol = { type = "number", range = { 0, 65535 },
     help = "The only value of 0x1046 that the battery understands. Default: it understands all" },
+  generator_start_pct = { default = 30, range = { 0, 100 }, help = "In mode 6 the generator starts at this SoC" },
+  generator_stop_pct = { default = 90, range = { 0, 100 }, help = "And stops at this one" },
+  generator_limit_w = { type = "number", range = { 0, 1e8 },
+    help = "The most that it draws from the generator. Default: 80 % of that one's rating" },
 }
 
 options.quirks = {

@@ -77,9 +77,9 @@ local function functions(quirks, later)
       { name = "energy_statistics_counter", bit = 0, width = 8, enum = { pv = 1, load = 2, import = 3, export = 4, charge = 5, discharge = 6 }, default = "pv" },
     } },
     { addr = 0x1034, name = "language", default = 1, stored = true },
-    { addr = 0x1035, name = "parallel_control", enum = off_on(), stored = true },
-    { addr = 0x1036, name = "parallel_master_slave", enum = { slave = 0, master = 1 }, default = "master", stored = true },
-    { addr = 0x1037, name = "parallel_address", range = { 0, 10 }, stored = true },
+    { addr = 0x1035, name = "parallel_control", enum = off_on() },
+    { addr = 0x1036, name = "parallel_master_slave", enum = { slave = 0, master = 1 }, default = "master" },
+    { addr = 0x1037, name = "parallel_address", range = { 0, 10 } },
   }
 end
 

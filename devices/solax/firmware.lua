@@ -5,9 +5,12 @@ local commands = require "solax.commands"
 local drm = require "solax.drm"
 local dry_contact = require "solax.dry_contact"
 local factory = require "solax.factory"
+local generator = require "solax.generator"
 local grid = require "solax.grid"
+local group = require "solax.parallel"
 local limits = require "solax.limits"
 local modes = require "solax.modes"
+local parallel = require "lib.parallel"
 local port = require "solax.port"
 local power = require "solax.power"
 local protection = require "solax.protection"
@@ -69,18 +72,22 @@ end
 
 local function update(model, device)
   protection.watch(model, device)
+  local role, on_generator = group.run(device), generator.call(device)
   local effects = device:effects()
   local halted = halt(model, device, effects)
 
   local intent = limits.intent(device)
   grid.set_reactive(device, intent)
   local controlled = remote.run(device, intent)
-  if not controlled then modes.run(device, intent) end
+  if not controlled then (on_generator and generator or modes).run(device, intent) end
+  if on_generator then intent.export_limit_w = 0 end
+  parallel.share_pv_limit(device, intent)
   battery.narrow(device, intent, effects)
   limits.narrow(device, intent, effects)
   drm.narrow(device, intent)
-  local resting = sleep.run(device, intent, controlled, halted or effects.leave_grid)
-  intent.running = not halted
+  local needed = on_generator or parallel.grouped(device)
+  local resting = sleep.run(device, intent, controlled, halted or effects.leave_grid or needed)
+  intent.running, intent.role = not halted, role
   device:intend(intent)
 
   grid.follow(model, device, effects, halted)

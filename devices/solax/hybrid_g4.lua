@@ -38,7 +38,7 @@ return function(model)
     variant = function(options) return { rated_w = options.rated_w or model.default_rated_w } end,
     spaces = function(variant) return registers(model, variant) end,
     faults = drm.add_to(faults.list(model)),
-    state = { meter_reads = 0, battery_awake = 0 },
+    state = { meter_reads = 0, battery_awake = 0, leads = 0 },
     keeps = protection.recorded,
     firmware = firmware(model),
   }

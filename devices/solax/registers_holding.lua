@@ -50,6 +50,7 @@ return function(model, variant)
     { addr = 0x107, name = "machine_style", enum = { hybrid = 0, fit = 1 }, fixed = true },
     { addr = 0x110, name = "digital_input", enum = { low = 0, high = 1 }, fixed = true },
 
+    { addr = 0x130, name = "parallel_state", enum = { free = 0, master = 1, slave = 2 } },
     { addr = 0x16E, name = "tou_slot", fields = {
       { name = "tou_min_soc", bit = 0, width = 8, unit = "%", value = "settings.self_use_min_soc" },
       { name = "tou_mode", bit = 8, width = 8, enum = SLOTS, default = "self_use" },

@@ -50,7 +50,7 @@ end
 ---@param device Firmware
 ---@param intent table
 ---@param controlled boolean whether it is under remote control
----@param disturbed any whether it is stopped or off the grid
+---@param disturbed any whether it is stopped, off the grid, on a generator or in a group
 ---@return "idle"|"standby"|nil
 function sleep.run(device, intent, controlled, disturbed)
   local memory = device.memory

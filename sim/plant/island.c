@@ -96,7 +96,7 @@ static bool carry_on_inverters(struct vp_microgrid *microgrid, double *shortfall
         !govern(microgrid, reach.least_w - load_w, step))
         vp_formers_give_up(microgrid->site, VP_OVERLOADED, load_w);
     else if (load_w >= reach.most_w)
-        vp_formers_give_up(microgrid->site, VP_STARVED, load_w);
+        vp_formers_give_up(microgrid->site, share > 1 ? VP_OVERLOADED : VP_STARVED, load_w);
     else
         return true;
     return false;
