@@ -111,7 +111,7 @@ void vp_generator_run(struct vp_generator *generator, const struct vp_port *load
     if (load) {
         const double least_w = generator->rated_w * generator->min_load_pct * 0.01;
         generator->load_bank_w = vp_max(0, least_w - vp_sum(load->power_w));
-        vp_port_add(port, load, 1);
+        vp_port_copy(port, load);
         vp_port_spread(port, generator->load_bank_w, 0, 0);
     }
     vp_port_count(port, step);

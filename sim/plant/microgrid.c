@@ -139,7 +139,7 @@ bool vp_microgrid_supply(struct vp_microgrid *microgrid, double *shortfall_w,
     const enum vp_supply position = microgrid->position;
     vp_port_clear(&site->grid.port);
     if (position == VP_FROM_GRID)
-        vp_port_add(&site->grid.port, &microgrid->feeder, 1);
+        vp_port_copy(&site->grid.port, &microgrid->feeder);
     vp_grid_solve(&site->grid);
     if (position == VP_FROM_GRID)
         microgrid->bus = site->grid.bus;

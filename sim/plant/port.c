@@ -39,6 +39,13 @@ void vp_port_clear(struct vp_port *port)
     memset(port->harmonic_va, 0, sizeof port->harmonic_va);
 }
 
+void vp_port_copy(struct vp_port *port, const struct vp_port *other)
+{
+    memcpy(port->power_w, other->power_w, sizeof port->power_w);
+    memcpy(port->reactive_var, other->reactive_var, sizeof port->reactive_var);
+    memcpy(port->harmonic_va, other->harmonic_va, sizeof port->harmonic_va);
+}
+
 void vp_port_add(struct vp_port *port, const struct vp_port *other, double sign)
 {
     for (int i = port->phases.first; i < port->phases.end; i++) {

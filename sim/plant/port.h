@@ -54,6 +54,9 @@ void vp_bus_form(struct vp_bus *bus, const struct vp_port *load, double rated_w,
 
 void vp_port_clear(struct vp_port *port);
 
+/* Takes over the flow of another port that has the same phases. */
+void vp_port_copy(struct vp_port *port, const struct vp_port *other);
+
 /* Adds another port's flow, multiplied by sign. */
 void vp_port_add(struct vp_port *port, const struct vp_port *other, double sign);
 

@@ -82,8 +82,7 @@ int vp_site_commission(struct vp_site *site, struct vp_error *err)
 static void add_up_feeder(struct vp_site *site)
 {
     struct vp_port *feeder = site->feeder;
-    vp_port_clear(feeder);
-    vp_port_add(feeder, &site->demand, 1);
+    vp_port_copy(feeder, &site->demand);
     for (struct vp_equipment *it = site->equipment; it && it->kind->rank < VP_MEASURES;
          it = it->next)
         vp_port_add(feeder, &it->ac, -1);
