@@ -1,5 +1,4 @@
 #include "sim/base/memory.h"
-#include "sim/base/times.h"
 #include "sim/script/core.h"
 #include "sim/script/modules.h"
 
@@ -9,22 +8,7 @@
 
 static const char HOOKS[] = "vplant.hooks";
 
-/* Lua that does not return would hold up every link, and Ctrl-C too. */
-enum { PATIENCE_S = 10, INSTRUCTIONS_PER_LOOK = 1000000, HOOK_STACK = 16 };
-
-static void check_deadline(lua_State *L, lua_Debug *frame)
-{
-    struct vp_script *script = vp_script_of(L);
-    if (!script->engine->started)
-        return;
-    if (script->deadline_s == 0)
-        script->deadline_s = vp_monotonic_s() + PATIENCE_S;
-    if (vp_monotonic_s() < script->deadline_s)
-        return;
-    lua_getinfo(L, "Sl", frame);
-    luaL_error(L, "%s:%d: Lua ran for %d s without waiting; a loop needs a plant.wait",
-               frame->short_src, frame->currentline, PATIENCE_S);
-}
+enum { HOOK_STACK = 16 };
 
 lua_State *vp_hook_push(struct vp_script *script, const char *name)
 {
@@ -123,6 +107,7 @@ static int open_core(lua_State *L)
 static int open_modules(lua_State *L)
 {
     luaL_openlibs(L);
+    vp_watchdog_start(vp_script_of(L));
     luaL_requiref(L, "vplant.core", open_core, false);
     vp_set_text(L, "home", lua_touserdata(L, 1));
     vp_set_integer(L, "seed", (lua_Integer)vp_script_of(L)->seed);
@@ -154,7 +139,6 @@ struct vp_script *vp_script_new(struct vp_engine *engine, const char *home, uint
     *(struct vp_script **)lua_getextraspace(L) = script;
     engine->scenario = (struct vp_scenario){script, drive, wake, release};
     vp_firmware_bind(script);
-    lua_sethook(L, check_deadline, LUA_MASKCOUNT, INSTRUCTIONS_PER_LOOK);
 
     lua_pushcfunction(L, open_modules);
     lua_pushlightuserdata(L, (void *)home);
@@ -170,6 +154,7 @@ uint64_t vp_script_seed(const struct vp_script *script)
 
 void vp_script_free(struct vp_script *script)
 {
+    vp_watchdog_stop(script);
     if (script->lua)
         lua_close(script->lua);
     free(script);
