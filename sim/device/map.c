@@ -27,9 +27,11 @@ static int find_named(const struct vp_map *map, const char *name, struct vp_term
     const bool setting = term->source == VP_SOURCE_SETTING;
     const char *noun = setting ? "setting" : "fault";
     const size_t count = setting ? map->setting_count : map->fault_count;
-    for (term->index = 0; term->index < count; term->index++)
-        if (strcmp(name_of(map, term->source, term->index), name) == 0)
+    for (term->index = 0; term->index < count; term->index++) {
+        const char *candidate = name_of(map, term->source, term->index);
+        if (candidate[0] == name[0] && strcmp(candidate, name) == 0)
             return 0;
+    }
     if (!count)
         return vp_error_set(err, -ENOENT, "unknown %s '%s'; this device has none", noun, name);
     struct vp_spelling spelling = {.word = name};

@@ -43,17 +43,19 @@ function check.show(value)
   return tostring(value)
 end
 
+local function precedes(a, b)
+  if type(a) ~= type(b) then return type(a) < type(b) end
+  if type(a) == "number" then return a < b end
+  return tostring(a) < tostring(b)
+end
+
 ---The keys of a table in a fixed order, which that of pairs is not.
 ---@param map table
 ---@return any[]
 function check.sorted_keys(map)
-  local keys = {}
-  for key in pairs(map) do keys[#keys + 1] = key end
-  table.sort(keys, function(a, b)
-    if type(a) == "number" and type(b) == "number" then return a < b end
-    if type(a) ~= type(b) then return type(a) < type(b) end
-    return tostring(a) < tostring(b)
-  end)
+  local keys, only_texts = {}, true
+  for key in pairs(map) do keys[#keys + 1], only_texts = key, only_texts and type(key) == "string" end
+  table.sort(keys, not only_texts and precedes or nil)
   return keys
 end
 
@@ -84,8 +86,10 @@ end
 ---@param wanted string a Lua type, or several such as "string|table"
 ---@return Rule
 function check.type(wanted)
+  local allowed = {}
+  for name in wanted:gmatch "%a+" do allowed[name] = true end
   return function(value, context)
-    if not wanted:find(type(value), 1, true) then
+    if not allowed[type(value)] then
       check.fail("%s must be a %s, not %s", context, wanted:gsub("|", " or a "), check.show(value))
     end
     return value
@@ -103,7 +107,7 @@ function check.number(min, max)
   min, max = min or -math.huge, max or math.huge
   return function(value, context)
     local number = tonumber(value)
-    if not number or number ~= number or math.abs(number) == math.huge then
+    if not number or number * 0 ~= 0 then -- NaN and the infinities times 0 are NaN
       check.fail("%s must be a finite number, not %s", context, check.show(value))
     end
     if number < min or number > max then
@@ -121,6 +125,7 @@ check.finite = check.number()
 function check.integer(min, max)
   local in_range = check.number(min, max)
   return function(value, context)
+    if math.type(value) == "integer" and value >= min and value <= max then return value end
     return math.tointeger(in_range(value, context)) or check.fail("%s must be a whole number, not %s", context, value)
   end
 end
@@ -129,11 +134,12 @@ end
 ---@return Rule
 function check.one_of(choices)
   return function(value, context)
-    local shown = {}
-    for i, choice in ipairs(choices) do
-      if value == choice or tonumber(value) == choice then return choice end
-      shown[i] = check.show(choice)
+    local number = tonumber(value)
+    for i = 1, #choices do
+      if value == choices[i] or number == choices[i] then return choices[i] end
     end
+    local shown = {}
+    for i, choice in ipairs(choices) do shown[i] = check.show(choice) end
     check.fail("%s must be one of %s, not %s", context, table.concat(shown, ", "), check.show(value))
   end
 end
@@ -142,9 +148,9 @@ end
 ---@return Rule
 function check.list_of(rule)
   return function(list, context)
-    local checked = {}
-    for key, item in pairs(check.table(list, context)) do
-      if math.type(key) ~= "integer" or key < 1 or key > #list then
+    local checked, length = {}, #check.table(list, context)
+    for key, item in pairs(list) do
+      if math.type(key) ~= "integer" or key < 1 or key > length then
         check.fail("%s must be a list without holes, but has the key %s", context, check.show(key))
       end
       checked[key] = rule(item, context)

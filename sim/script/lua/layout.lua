@@ -1,10 +1,11 @@
 -- Turns a profile's spaces, faults and state into a layout: the plain tables that core.compile_map takes.
 local check = require "vplant.check"
+local core = require "vplant.core"
 local rows = require "vplant.rows"
 
 local layout = {}
 
-local USUAL_ENDURANCE = 100000
+local USUAL_ENDURANCE, USUAL_KEYS = 100000, 16
 local BIT_FUNCTIONS = { [0x01] = true, [0x02] = true, [0x05] = true, [0x0F] = true }
 local tables = check.list_of(check.table)
 
@@ -40,7 +41,14 @@ end
 -- The addresses that may be read: those of the rows and the spans, joined where they touch.
 local function extents_of(space, context)
   local pieces, extents = {}, {}
-  for _, row in ipairs(space.rows) do pieces[#pieces + 1] = { row.addr, row.addr + row.words } end
+  for _, row in ipairs(space.rows) do
+    local last = pieces[#pieces]
+    if last and last[2] == row.addr then
+      last[2] = row.addr + row.words
+    else
+      pieces[#pieces + 1] = { row.addr, row.addr + row.words }
+    end
+  end
   for _, span in ipairs(space.spans or {}) do
     pieces[#pieces + 1] = { rows.address(span[1], context), rows.address(span[2], context) + 1 }
   end
@@ -89,22 +97,26 @@ local function faults_of(given, context)
   return faults
 end
 
-local function each_field(spaces, visit)
+-- The fields that show a setting, and the row of each.
+local function setting_fields(spaces)
+  local fields, row_of = {}, {}
   for _, space in ipairs(spaces) do
     for _, row in ipairs(space.rows) do
-      for _, field in ipairs(row.fields) do
-        if field.setting then visit(field, row) end
+      for i = 1, #row.fields do
+        if row.fields[i].setting then fields[#fields + 1], row_of[#fields + 1] = row.fields[i], row end
       end
     end
   end
+  return fields, row_of
 end
-
-local DOMAIN = { "min", "max", "choices", "range", "enum", "allowed" }
 
 local function copy_domain(from, to)
   if to.range or to.choices then return end
-  for _, key in ipairs(DOMAIN) do to[key] = from[key] end
+  to.min, to.max, to.range = from.min, from.max, from.range
+  to.choices, to.enum, to.allowed = from.choices, from.enum, from.allowed
 end
+
+local SHARED = { "default", "eeprom", "stored", "fixed", "unit", "help" }
 
 local function contribute(setting, field, row)
   setting.row = setting.row or row
@@ -114,7 +126,8 @@ local function contribute(setting, field, row)
   if field.default and setting.default and field.default ~= setting.default then
     check.fail("%s: setting %s already has the default %s", row.context, setting.name, check.show(setting.default))
   end
-  for _, key in ipairs { "default", "eeprom", "stored", "fixed", "unit", "help" } do
+  for i = 1, #SHARED do
+    local key = SHARED[i]
     setting[key] = setting[key] or field[key]
   end
   setting.writable = setting.writable or row.writable
@@ -123,6 +136,10 @@ end
 
 local function set_initial(setting, context)
   local row, default = setting.row or {}, setting.default
+  if not row.is_text and (default == nil or math.type(default) == "integer") then
+    setting.initial = default or 0
+    return
+  end
   context = (row.context or context) .. ": default"
   if row.is_text then
     setting.initial, setting.size = rows.padded(default or "", row, context), 2 * row.words
@@ -139,23 +156,26 @@ local function settings_of(spaces, state, context)
   local settings, by_name = {}, {}
   local function declare(name, default)
     if by_name[name] then return end
-    by_name[name] = { name = name, default = default }
-    settings[#settings + 1] = by_name[name]
+    local setting = core.new_table(USUAL_KEYS)
+    setting.name, setting.default = name, default
+    settings[#settings + 1], by_name[name] = setting, setting
   end
   for _, name in ipairs(check.sorted_keys(check.table(state, context .. ": state"))) do
     declare(rows.name(name, context .. ": state"), state[name])
   end
-  each_field(spaces, function(field)
+  local fields, row_of = setting_fields(spaces)
+  for _, field in ipairs(fields) do
     if not field.refers then declare(field.setting) end
-  end)
-  each_field(spaces, function(field, row)
+  end
+  for i, field in ipairs(fields) do
     local setting = by_name[field.setting]
-    contribute(setting or check.unknown(row.context, "setting", field.setting, check.sorted_keys(by_name)), field, row)
-  end)
-  each_field(spaces, function(field)
+      or check.unknown(row_of[i].context, "setting", field.setting, check.sorted_keys(by_name))
+    contribute(setting, field, row_of[i])
+  end
+  for _, field in ipairs(fields) do
     copy_domain(by_name[field.setting], field)
     field.unit = field.unit or by_name[field.setting].unit
-  end)
+  end
   for _, setting in ipairs(settings) do set_initial(setting, context) end
   return settings, by_name
 end
