@@ -1,5 +1,6 @@
 -- One line of a register list as a row. It takes the spellings that vendors' tables use, and guesses nothing.
 local check = require "vplant.check"
+local core = require "vplant.core"
 local rows = require "vplant.rows"
 
 local cells = {}
@@ -103,7 +104,7 @@ end
 
 -- A list gives a register's scale in the register's unit, such as kWh, and a row in its quantity's.
 local function convert_unit(row, line)
-  local own = row.value and rows.unit_of(row.value)
+  local own = row.value and core.unit_of(row.value)
   if not own or not row.unit then return end
   local given = row.unit:gsub("^\u{B0}(.)", "%1"):gsub("^\u{B0}$", "deg")
   local factor = given:lower() == own:lower() and 1 or given:sub(2):lower() == own:lower() and PREFIXES[given:sub(1, 1)]
