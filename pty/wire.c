@@ -13,7 +13,7 @@ enum {
     SECOND_NS = 1000000000,
     WRITE_PERIOD_NS = 1000000, /* a wake-up per byte at 115200 baud would take a third of a core */
     RETRY_NS = 250000000,
-    SETTLE_NS = 100000000,     /* for a new client to finish a write that it may have begun */
+    SETTLE_NS = 100000000, /* for a new client to finish a write that it may have begun */
 };
 
 static int64_t monotonic_ns(void)
@@ -46,7 +46,7 @@ static void add_input(struct vp_wire *wire, size_t count, int64_t now_ns)
     const struct vp_format format = {.baud = input->client.baud,
                                      .parity = wire->config.format.parity,
                                      .stop_bits = input->client.stop_bits,
-.data_bits = wire->config.format.data_bits};
+                                     .data_bits = wire->config.format.data_bits};
     input->character_ns = character_ns(wire, format);
     input->size += count;
     input->end_ns = MAX(input->end_ns, now_ns) + (int64_t)count * input->character_ns;
@@ -199,7 +199,9 @@ int vp_wire_open(struct vp_wire *wire, struct ev_loop *loop, const struct vp_wir
     const int timer = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
     if (timer < 0)
         return vp_error_set(err, -errno, "cannot create a timer: %s", strerror(errno));
-    const int rc = is_real(wire) ? vp_uart_open(&wire->uart, &config->uart, config->format, err) : vp_pty_open(&wire->pty, loop, config->format, config->mode, &wire->alarm, err);
+    const int rc = is_real(wire) ? vp_uart_open(&wire->uart, &config->uart, config->format, err)
+                                 : vp_pty_open(&wire->pty, loop, config->format, config->mode,
+                                               &wire->alarm, err);
     if (rc < 0) {
         close(timer);
         return rc;

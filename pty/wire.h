@@ -19,8 +19,8 @@ typedef int64_t vp_wire_server(void *context, int64_t now_ns);
 struct vp_wire_config {
     struct vp_format format;
     struct vp_uart_config uart; /* without a path, the line is a new PTY */
-    unsigned mode; /* permissions of the PTY; 0 keeps the system's */
-    bool paced;    /* false: on a PTY, a character takes no time */
+    unsigned mode;              /* permissions of the PTY; 0 keeps the system's */
+    bool paced;                 /* false: on a PTY, a character takes no time */
     vp_wire_server *serve;
     void *context;
 };

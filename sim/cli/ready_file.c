@@ -13,7 +13,7 @@ static json_t *describe(const struct vp_engine *engine, const struct vp_http *ht
         const struct vp_link_config *link = vp_link_config(engine->links[i]);
         json_object_set_new(links, link->name,
                             link->kind != VP_LINK_SERIAL ? json_pack("{si}", "port", link->port)
-                                                      : json_pack("{ss}", "path", link->path));
+                                                         : json_pack("{ss}", "path", link->path));
     }
     return json_pack("{soso*}", "links", links, "http",
                      http ? json_pack("{si}", "port", vp_http_port(http)) : NULL);

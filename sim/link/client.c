@@ -20,16 +20,18 @@ void vp_client_report(const struct vp_client *client, struct vp_traffic *traffic
             link->observers[i]->see(link->observers[i]->context, traffic);
 }
 
-void vp_client_tap(struct vp_client *client, enum vp_tap_kind kind, const uint8_t *bytes, size_t size)
+void vp_client_tap(struct vp_client *client, enum vp_tap_kind kind, const uint8_t *bytes,
+                   size_t size)
 {
     const struct vp_link *link = client->link;
-    if (!vp_client_is_observed(client))
-        return;
-    const struct vp_tap tap = {kind, link, client->number, ev_time(), client->received, client->sent, bytes, size};
+    for (size_t i = 0; i < link->observer_count; i++) {
+        const struct vp_link_observer *observer = link->observers[i];
+        if (observer->tap)
+            observer->tap(observer->context,
+                          &(struct vp_tap){kind, link, client->number, ev_time(), client->received,
+                                           client->sent, bytes, size});
+    }
     *(kind == VP_TAP_SENT ? &client->sent : &client->received) += (uint32_t)size;
-    for (size_t i = 0; i < link->observer_count; i++)
-        if (link->observers[i]->tap)
-            link->observers[i]->tap(link->observers[i]->context, &tap);
 }
 
 void vp_client_forget_late_reply(struct vp_client *client)
@@ -52,7 +54,8 @@ static void report_event(const struct vp_client *client, enum vp_traffic_kind ki
 
 void vp_client_connect(struct vp_client *client, struct vp_link *link, const char *origin)
 {
-    *client = (struct vp_client){.link = link, .number = ++link->clients_seen, .connected_s = vp_monotonic_s()};
+    *client = (struct vp_client){
+        .link = link, .number = ++link->clients_seen, .connected_s = vp_monotonic_s()};
     vp_client_tap(client, VP_TAP_CONNECTED, NULL, 0);
     report_event(client, VP_TRAFFIC_CONNECT, origin, NULL, 0);
 }

@@ -9,7 +9,7 @@ struct vp_client {
     uint32_t number; /* 0 unless it is connected */
     uint32_t received, sent;
     double connected_s; /* by vp_monotonic_s */
-    uint8_t *late; /* a reply that waits for the client's next request, or NULL */
+    uint8_t *late;      /* a reply that waits for the client's next request, or NULL */
     size_t late_size;
 };
 
@@ -34,5 +34,6 @@ static inline bool vp_client_is_observed(const struct vp_client *client)
 void vp_client_report(const struct vp_client *client, struct vp_traffic *traffic);
 
 /* Shows the observers what passes the wire. */
-void vp_client_tap(struct vp_client *client, enum vp_tap_kind kind, const uint8_t *bytes, size_t size);
+void vp_client_tap(struct vp_client *client, enum vp_tap_kind kind, const uint8_t *bytes,
+                   size_t size);
 #endif

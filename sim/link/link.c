@@ -13,7 +13,8 @@ enum { BAUD_MIN = 50, BAUD_MAX = 4000000 };
 static const struct vp_transport *transport_of(const struct vp_link_config *config)
 {
     static const struct vp_transport *const transports[] = {[VP_LINK_TCP] = &vp_tcp_transport,
-        [VP_LINK_SERIAL] = &vp_serial_transport, [VP_LINK_UDP] = &vp_udp_transport};
+                                                            [VP_LINK_SERIAL] = &vp_serial_transport,
+                                                            [VP_LINK_UDP] = &vp_udp_transport};
     return transports[config->kind];
 }
 
@@ -38,12 +39,14 @@ static int check_units(const struct vp_link_config *config, struct vp_error *err
     for (size_t i = 0; i < config->unit_count; i++) {
         const unsigned id = config->units[i].id;
         if (bus && (id == VP_RTU_BROADCAST || id > VP_RTU_LAST_UNIT))
-            return vp_error_set(err, -EINVAL, "unit %u is outside 1 to %d, the ids of a serial line",
-                                id, VP_RTU_LAST_UNIT);
+            return vp_error_set(err, -EINVAL,
+                                "unit %u is outside 1 to %d, the ids of a serial line", id,
+                                VP_RTU_LAST_UNIT);
         if (!bus && i > 0 && config->units[i - 1].id == id)
             return vp_error_set(err, -EINVAL,
                                 "duplicate unit %u: devices collide only on a serial line, behind "
-                                "a gateway, or with RTU or ASCII frames", id);
+                                "a gateway, or with RTU or ASCII frames",
+                                id);
     }
     return 0;
 }

@@ -99,7 +99,8 @@ void vp_outcome_report(const struct vp_outcome *outcome, bool replied)
                                  .answer.length = outcome->answer.length};
     memcpy(traffic.request, request->pdu, request->pdu_length);
     memcpy(traffic.answer.pdu, outcome->answer.pdu, outcome->answer.length);
-    snprintf(traffic.answer.reason, sizeof traffic.answer.reason, "%s", outcome->answer.reason);
-    snprintf(traffic.faults, sizeof traffic.faults, "%s", outcome->faults);
+    /* Not snprintf, which costs more than the rest of the link's work. */
+    memcpy(traffic.answer.reason, outcome->answer.reason, strlen(outcome->answer.reason) + 1);
+    memcpy(traffic.faults, outcome->faults, strlen(outcome->faults) + 1);
     vp_client_report(outcome->client, &traffic);
 }

@@ -105,8 +105,12 @@ static int64_t take_request(struct serial *serial, struct vp_frame frame, size_t
 
     follow_client(serial, !orphaned);
     const int64_t start_ns = arrival_ns - (int64_t)size * vp_wire_character_ns(wire);
-    const struct vp_call call = {frame, wire->input.bytes, size, &wire->input.client,
-                                 .start_s = (double)start_ns * 1e-9, .abandoned = orphaned};
+    const struct vp_call call = {frame,
+                                 wire->input.bytes,
+                                 size,
+                                 &wire->input.client,
+                                 .start_s = (double)start_ns * 1e-9,
+                                 .abandoned = orphaned};
     vp_client_tap(&serial->client, VP_TAP_RECEIVED, call.bytes, size);
     vp_exchange(&serial->client, &call, &serial->reply);
     vp_wire_consume(wire, size);
@@ -128,7 +132,8 @@ static int64_t serve_rtu(struct serial *serial, int64_t now_ns)
     if (input->size > VP_RTU_MAX)
         return discard(serial, input->size - VP_RTU_MAX, NULL);
 
-    const int64_t silent_ns = input->end_ns + vp_rtu_silence_ns(vp_wire_character_ns(&serial->wire));
+    const int64_t silent_ns =
+        input->end_ns + vp_rtu_silence_ns(vp_wire_character_ns(&serial->wire));
     if (now_ns < silent_ns)
         return silent_ns;
     size_t garbage;
@@ -163,7 +168,8 @@ static int64_t serve(void *context, int64_t now_ns)
         follow_client(serial, !serial->wire.input.orphaned);
         if (!serial->wire.input.size)
             return 0;
-        wake_ns = (link->config.framing == VP_FRAMING_RTU ? serve_rtu : serve_ascii)(serial, now_ns);
+        wake_ns =
+            (link->config.framing == VP_FRAMING_RTU ? serve_rtu : serve_ascii)(serial, now_ns);
     }
     return wake_ns;
 }

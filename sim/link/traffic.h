@@ -52,7 +52,7 @@ struct vp_tap {
     const struct vp_link *link;
     uint32_t connection;
     double wall_s;
-    uint32_t received, sent; /* the connection's bytes before these, while it was observed */
+    uint32_t received, sent; /* the connection's bytes before these */
     const uint8_t *bytes;    /* borrowed */
     size_t size;
 };

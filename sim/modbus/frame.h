@@ -36,7 +36,8 @@ struct vp_cut {
  * longest frame, the status is not VP_CUT_INCOMPLETE. */
 typedef enum vp_cut_status vp_frame_cutter(const uint8_t *bytes, size_t count, struct vp_cut *cut);
 
-static inline enum vp_cut_status vp_cut_garbage(struct vp_cut *cut, size_t size, const char *problem)
+static inline enum vp_cut_status vp_cut_garbage(struct vp_cut *cut, size_t size,
+                                                const char *problem)
 {
     cut->size = size;
     cut->problem = problem;

@@ -82,7 +82,8 @@ size_t vp_rtu_salvage(const uint8_t *bytes, size_t count, size_t *garbage)
 
 struct vp_frame vp_rtu_decode(const uint8_t *bytes, size_t size)
 {
-    return (struct vp_frame){.pdu = bytes + 1, .pdu_length = size - VP_RTU_OVERHEAD, .unit = bytes[0]};
+    return (struct vp_frame){
+        .pdu = bytes + 1, .pdu_length = size - VP_RTU_OVERHEAD, .unit = bytes[0]};
 }
 
 const char *vp_rtu_problem(const uint8_t *bytes, size_t count)

@@ -78,7 +78,8 @@ static int set_line(lua_State *L)
     line->takes_broadcast = vp_field_number(L, "broadcast", line->takes_broadcast) != 0;
     line->any_unit = vp_field_number(L, "any_unit", line->any_unit) != 0;
     lua_getfield(L, 2, "tcp_write_reply");
-    line->tcp_write_reply = luaL_checkoption(L, -1, vp_write_reply_names[line->tcp_write_reply], vp_write_reply_names);
+    line->tcp_write_reply =
+        luaL_checkoption(L, -1, vp_write_reply_names[line->tcp_write_reply], vp_write_reply_names);
     lua_pop(L, 1);
     device->silent = vp_field_number(L, "silent", device->silent) != 0;
     device->swaps_floats = vp_field_number(L, "swap_floats", device->swaps_floats) != 0;

@@ -5,7 +5,8 @@
 
 #include <stdlib.h>
 
-/* The table on top of the stack has units, a list of { id, device }. The caller frees the result. */
+/* The table on top of the stack has units, a list of { id, device }. The caller frees the result.
+ */
 static struct vp_link_unit *read_units(lua_State *L, size_t *count)
 {
     lua_getfield(L, -1, "units");
