@@ -67,7 +67,8 @@ local function book_slots(device)
   local n = math.floor(books.slot % (DAY_S // SLOT_S)) + 1
   for name, read in pairs(ENERGY.counters) do
     local total_wh = read(device)
-    books[name][n] = (books[name][n] or 0) + math.max(0, total_wh - (books.totals_wh[name] or total_wh))
+    local flowed_wh = total_wh - (books.totals_wh[name] or total_wh)
+    if flowed_wh > 0 then books[name][n] = (books[name][n] or 0) + flowed_wh end
     books.totals_wh[name] = total_wh
     if new_day then books[name] = {} end
   end
