@@ -10,8 +10,9 @@ local function self_use()
   return { deadband_w = DEADBAND_W }
 end
 
+---Bounds, since a battery that is merely held would still take the PV that the AC side has no room for.
 local function fixed(battery_w)
-  return { hold = "battery", low_w = battery_w, high_w = battery_w }
+  return { battery_min_w = battery_w, battery_max_w = battery_w }
 end
 
 local INTENTS = { self_use = self_use, generator = self_use, passive = passive.intent }
@@ -70,7 +71,7 @@ local function power_control(device, intent)
     intent.output_limit_w = settings.active_power_export_limit * percent_w
     intent.input_limit_w = settings.active_power_import_limit * percent_w
   end
-  if settings.reactive_enabled == 1 then
+  if device.quirks.recalled_reactive_control and settings.reactive_enabled == 1 then
     intent.reactive = settings.reactive_mode
     intent.reactive_var = -settings.reactive_power_setting * percent_w
     intent.power_factor = -settings.power_factor_setting

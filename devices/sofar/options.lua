@@ -34,6 +34,8 @@ options.quirks = {
   tou_rules = { default = 8, values = { 4, 8, 256 }, help = "How many time-of-use rules there are" },
   timing_idles = { default = false, help = "Outside the timing windows the battery rests" },
   peak_shaving_recharges = { default = false, help = "0x1132 is the import up to which the battery charges" },
+  recalled_reactive_control = { default = false,
+    help = "Bits 1 and 2 of 0x1105, 0x1108 and 0x1109 set the reactive power. No source confirms that" },
   passive_needs_writes = { default = false, help = "Passive mode also times out 60 s after the last setpoint" },
   logger_sets_clock = { default = false, help = "A logger stick puts the clock back to the site's time every hour" },
   logger_pads_writes = { default = false,

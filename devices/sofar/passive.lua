@@ -69,7 +69,7 @@ end
 ---@param device Firmware
 ---@return table intent
 function passive.intent(device)
-  if device.memory.standby then return { hold = "battery" } end
+  if device.memory.standby then return { battery_min_w = 0, battery_max_w = 0 } end
   local settings, set = device.settings, set_in_force(device)
   local grid_w, most_w = settings[set:format "gdes"], settings[set:format "bup"]
   local least_w = math.min(settings[set:format "blo"], most_w)

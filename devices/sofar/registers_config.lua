@@ -109,20 +109,22 @@ local function battery(quirks)
   }
 end
 
-local function remote(later)
+-- A real unit has 0x1108-0x110B, but their meanings and those of bits 1 and 2 of 0x1105 are recalled, from no source.
+local function remote(quirks, later)
+  local stored = not quirks.recalled_reactive_control
   return {
     { addr = 0x1104, name = "remote_on_off_control", enum = off_on(), default = "on" },
     { addr = 0x1105, name = "power_control", eeprom = false, fields = {
       { name = "active_limits_enabled", bit = 0 },
-      { name = "reactive_enabled", bit = 1 },
-      { name = "reactive_mode", bit = 2, enum = { fixed_var = 0, fixed_factor = 1 } },
+      { name = "reactive_enabled", bit = 1, stored = stored },
+      { name = "reactive_mode", bit = 2, enum = { fixed_var = 0, fixed_factor = 1 }, stored = stored },
     } },
     { addr = 0x1106, name = "active_power_export_limit", scale = 0.1, unit = "%", range = { 0, 100 }, default = 100, eeprom = false },
     { addr = 0x1107, name = "active_power_import_limit", scale = 0.1, unit = "%", range = { 0, 100 }, default = 100, eeprom = false },
-    { addr = 0x1108, name = "reactive_power_setting", type = "s16", scale = 0.1, unit = "%", range = { -100, 100 }, eeprom = false, help = "Positive is leading" },
-    { addr = 0x1109, name = "power_factor_setting", type = "s16", scale = 0.01, range = { -1, 1 }, default = 1, eeprom = false, help = "Positive is leading" },
-    { addr = 0x110A, name = "active_power_limit_speed", stored = true },
-    { addr = 0x110B, name = "reactive_power_response_time", stored = true },
+    { addr = 0x1108, name = "reactive_power_setting", type = "s16", scale = 0.1, unit = "%", range = { -100, 100 }, eeprom = false, stored = stored, help = "Unconfirmed. Positive is leading" },
+    { addr = 0x1109, name = "power_factor_setting", type = "s16", scale = 0.01, range = { -1, 1 }, default = 1, eeprom = false, stored = stored, help = "Unconfirmed. Positive is leading" },
+    { addr = 0x110A, name = "active_power_limit_speed", stored = true, help = "Unconfirmed" },
+    { addr = 0x110B, name = "reactive_power_response_time", stored = true, help = "Unconfirmed" },
     { addr = 0x1110, name = "energy_storage_mode", enum = { self_use = 0, time_of_use = 1, timing = 2, passive = 3, peak_shaving = 4,
       off_grid = later and 5 or nil, generator = later and 6 or nil, feed_in_priority = later and 7 or nil } },
   }
@@ -181,7 +183,7 @@ end
 ---@return table[] rows
 return function(quirks)
   local list, later = {}, quirks.edition == "v1.38"
-  for _, block in ipairs { clock_and_line(later), inputs(), functions(quirks, later), battery(quirks), remote(later), rules(quirks, later), passive() } do
+  for _, block in ipairs { clock_and_line(later), inputs(), functions(quirks, later), battery(quirks), remote(quirks, later), rules(quirks, later), passive() } do
     rows.append(list, block)
   end
   for _, row in ipairs(list) do

@@ -79,6 +79,17 @@ def test_timing(start, model):
     assert site.grid_w() == dc(1100), "rule 0 wins, with a window across midnight and no discharge"
 
 
+def test_a_set_battery_power_holds_when_pv_exceeds_the_rating(start):
+    site = Site(start, "hyd_1ph", pv="available_w = 8000")
+    site.write(0x1110, 2)
+    for switch, battery in [(1, 100), (2, 0)]:
+        site.write(0x1111, *timing_rule(0, switch, (0x0B00, 0x0D00), (0x0B00, 0x0D00), 1000, 1500))
+        assert (site.grid_w(), site.signed(0x0606)) == (near(-4400), battery)
+    site.write(0x1184, 10, 0)
+    site.passive(0, -5000, 5000)
+    assert (site.grid_w(30), site.signed(0x0606)) == (near(-4400), 0), "standby"
+
+
 def test_timing_may_idle_outside_its_windows(start):
     site = Site(start, quirks="timing_idles = true")
     site.write(0x1110, 2)
@@ -231,6 +242,16 @@ def test_power_control(start):
     site.passive(4000, -9000, 9000)
     assert site.grid_w() == near(1600)
 
+
+def test_unconfirmed_reactive_control_is_only_stored(start):
+    site = Site(start)
+    site.write(0x1105, 2, 1000, 1000, 150, 100)
+    site.advance(15)
+    assert (site.metered(0x3C), site.word(0x1108)) == (near(0), 150)
+
+
+def test_unconfirmed_reactive_control_acts_on_request(start):
+    site = Site(start, quirks="recalled_reactive_control = true")
     site.passive(-3400, -9000, 9000)
     site.write(0x1105, 2, 1000, 1000, 150, 100)
     site.advance(15)
