@@ -48,10 +48,17 @@ local ACTIONS = {
   full_charge = charge_fully,
 }
 
+---Whether a mode is known only by its name at AlphaESS.
+---@param mode string
+---@return boolean
+function dispatch.guessed(mode)
+  return mode ~= "none" and not CONFIRMED[mode]
+end
+
 local function obeys(device)
   local mode, quirks = device.settings.dispatch_mode, device.quirks
   if mode == "no_charge" and quirks.mode_19_needs_zero then return device.settings.dispatch_power == COUNT_ZERO end
-  return CONFIRMED[mode] or mode ~= "none" and not quirks.confirmed_modes_only
+  return CONFIRMED[mode] or dispatch.guessed(mode) and not quirks.confirmed_modes_only
 end
 
 local function reactive_var(device)

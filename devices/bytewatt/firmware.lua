@@ -73,8 +73,22 @@ local function restored(device, values)
   periods.written(device, { time_period_control = true })
 end
 
+---Tells the driver's author that what follows the write is vplant's guess.
+local function warn_of_guess(device, name, reason)
+  local text = ("%s %s: %s"):format(name, device.settings[name], reason)
+  device:report("not_simulated", name, text)
+  if device.memory.last_guess ~= text then device:log(text) end
+  device.memory.last_guess = text
+end
+
 local function written(device, write)
   local values = write.values
+  if values.grid_regulation then
+    warn_of_guess(device, "grid_regulation", "its limits and curves are from memory, not from the vendor")
+  end
+  if values.dispatch_mode and dispatch.guessed(values.dispatch_mode) then
+    warn_of_guess(device, "dispatch_mode", "it is unconfirmed on this product, and only its name is known")
+  end
   configure(device, values)
   rtc.written(device, values)
   periods.written(device, values)

@@ -1,5 +1,6 @@
 -- The grid regulations of register 1000. The protocol only names them, so each takes the usual settings of its family
--- of standards. Voltages are shares of the nominal one, and frequencies are distances from it.
+-- of standards, from memory and unchecked. Voltages are shares of the nominal one, and frequencies are distances
+-- from it.
 local grid_support = require "lib.grid_support"
 
 local function like(base, changes)

@@ -8,7 +8,7 @@ SCENARIO = """plant.clock{ step = "1s" }
     plant.tcp{ name = "lan", port = 0, units = {
       home:device("solax.x3_hybrid_g4", { name = "solax", pv = { available_w = 900 } }),
       home:device("eastron.sdm630", { name = "meter" }), home:device("sofar.hyd_3ph", { name = "sofar" }),
-      home:device("pylontech.hv", { name = "bms" }) } }
+      home:device("pylontech.hv", { name = "bms" }), home:device("bytewatt.tph", { name = "bytewatt" }) } }
     plant.script(function()
       plant.wait_until(function() return home.load.power_w == 1 end)
       for _, it in ipairs(plant.findings()) do print(it.kind, it.device, it.count, it.text) end
@@ -69,6 +69,9 @@ def test_polling_too_fast_is_found_only_where_the_vendor_sets_a_limit(plant):
     (3, ["10 1004 0001 02 001E"], "no_effect", "an edit was dropped, as clock_control did not commit it"),
     (1, ["10 0010 0001 02 0001"], "no_effect", "the address is reserved"),
     (1, ["10 F000 0001 02 0001"], "not_simulated", "vplant stores hub_value1"),
+    (3, ["10 1105 0001 02 0002"], "not_simulated", "vplant stores reactive_enabled"),
+    (5, ["06 1000 0001"], "not_simulated", "grid_regulation vde4105: its limits and curves are from memory"),
+    (5, ["06 0885 0002", "06 0885 0004"], "not_simulated", "dispatch_mode maximise_output: it is unconfirmed"),
     (1, ["10 007E 0001 02 0001"], "partial_write", "covers only part of remote_power (0x007E, 2 registers)"),
     (1, ["04 0046 0001"], "partial_read", "covers only part of feed_in_power"),
     (1, ["06 001F 0001", "03 001F 0001"], "read_back", "0x001F is the write address; it reads back at 0x008B"),

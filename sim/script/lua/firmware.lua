@@ -101,10 +101,10 @@ function Firmware:log(text)
   core.log(("%s: %s"):format(self, text))
 end
 
-local reportable = check.one_of { "watchdog", "no_effect", "partial_write" }
+local reportable = check.one_of { "watchdog", "no_effect", "not_simulated", "partial_write" }
 
 ---Tells the review of the master what only the firmware can know.
----@param kind "watchdog"|"no_effect"|"partial_write"
+---@param kind "watchdog"|"no_effect"|"not_simulated"|"partial_write"
 ---@param subject string such as a register's name
 ---@param text string
 function Firmware:report(kind, subject, text)
