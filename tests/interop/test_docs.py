@@ -23,6 +23,11 @@ def test_generated_tables_are_current_and_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
+def test_the_readme_links_every_device_page():
+    readme = (ROOT / "README.md").read_text()
+    assert [page.name for page in ROOT.glob("docs/devices/*.md") if f"(docs/devices/{page.name})" not in readme] == []
+
+
 @pytest.mark.parametrize("source", SCENARIOS)
 def test_an_example_runs(tmp_path, source):
     (tmp_path / "example.lua").write_text(re.sub(r"port = \d+", "port = 0", source))
