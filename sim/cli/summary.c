@@ -15,6 +15,8 @@ enum figure {
     LOAD,
     IMPORT,
     EXPORT,
+    GENERATOR,
+    FUEL,
     SELF_CONSUMPTION,
     SELF_SUFFICIENCY,
     PEAK_IMPORT,
@@ -34,6 +36,8 @@ static const struct {
     [LOAD] = {"load_kwh", "load", "kWh", 2},
     [IMPORT] = {"import_kwh", "import", "kWh", 2},
     [EXPORT] = {"export_kwh", "export", "kWh", 2},
+    [GENERATOR] = {"generator_kwh", "generator", "kWh", 2},
+    [FUEL] = {"fuel_l", "fuel", "l", 2},
     [SELF_CONSUMPTION] = {"self_consumption_pct", "self-consumption", "%", 1},
     [SELF_SUFFICIENCY] = {"self_sufficiency_pct", "self-sufficiency", "%", 1},
     [PEAK_IMPORT] = {"peak_import_kw", "peak import", "kW", 2},
@@ -53,7 +57,7 @@ static double percent(double part, double whole)
 static void add_up(struct vp_place *const *places, size_t count, double figures[static FIGURES])
 {
     double exported_yield_kwh = 0, capacity_wh = 0, cycled_wh = 0;
-    bool priced = false;
+    bool priced = false, generates = false;
     memset(figures, 0, FIGURES * sizeof *figures);
     for (size_t i = 0; i < count; i++) {
         const struct vp_ledger *ledger = &places[i]->ledger;
@@ -62,6 +66,9 @@ static void add_up(struct vp_place *const *places, size_t count, double figures[
         figures[LOAD] += ledger->load_wh / 1000;
         figures[IMPORT] += ledger->import_wh / 1000;
         figures[EXPORT] += ledger->export_wh / 1000;
+        figures[GENERATOR] += ledger->generated_wh / 1000;
+        figures[FUEL] += ledger->fuel_l;
+        generates |= site->generator != NULL;
         figures[PEAK_IMPORT] = vp_max(figures[PEAK_IMPORT], ledger->peak_import_w / 1000);
         figures[PEAK_EXPORT] = vp_max(figures[PEAK_EXPORT], ledger->peak_export_w / 1000);
         figures[OUTAGE] += ledger->outage_s;
@@ -73,7 +80,10 @@ static void add_up(struct vp_place *const *places, size_t count, double figures[
         priced |= site->tariff.given;
     }
     figures[SELF_CONSUMPTION] = percent(figures[YIELD] - exported_yield_kwh, figures[YIELD]);
-    figures[SELF_SUFFICIENCY] = percent(figures[LOAD] - figures[IMPORT], figures[LOAD]);
+    figures[SELF_SUFFICIENCY] =
+        percent(figures[LOAD] - figures[IMPORT] - figures[GENERATOR], figures[LOAD]);
+    if (!generates)
+        figures[GENERATOR] = figures[FUEL] = NAN;
     figures[CYCLES] = capacity_wh > 0 ? cycled_wh / capacity_wh : NAN;
     figures[COST] = priced ? figures[COST] : NAN;
 }
@@ -101,7 +111,8 @@ void vp_summary_print(const struct vp_engine *engine, FILE *stream)
     }
     fputc('\n', stream);
     for (int row = 0; row < FIGURES; row++) {
-        if (row == COST && isnan(figures[columns - 1][row]))
+        const bool optional = row == COST || row == GENERATOR || row == FUEL;
+        if (optional && isnan(figures[columns - 1][row]))
             continue;
         fprintf(stream, "  %-20s", ROWS[row].label);
         for (size_t i = 0; i < columns; i++)

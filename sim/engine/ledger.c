@@ -1,6 +1,7 @@
 #include "sim/engine/ledger.h"
 
 #include "sim/base/maths.h"
+#include "sim/plant/generator.h"
 
 /* A BMS may answer for a battery that other equipment has already. */
 static bool has_own_battery(const struct vp_site *site, const struct vp_equipment *equipment)
@@ -58,6 +59,10 @@ void vp_ledger_count(struct vp_ledger *ledger, const struct vp_site *site, int64
     ledger->peak_export_w = vp_max(ledger->peak_export_w, export_w);
     ledger->outage_s += is_out(&site->grid) ? dt_s : 0;
     ledger->unsupplied_s += balance.unsupplied ? dt_s : 0;
+    if (site->generator) {
+        ledger->generated_wh += vp_sum(site->generator->port.power_w) * dt_h;
+        ledger->fuel_l += site->generator->fuel_l_h * dt_h;
+    }
 
     const struct vp_tariff *tariff = &site->tariff;
     const double per_hour =

@@ -7,6 +7,7 @@
 struct vp_ledger {
     double yield_wh, load_wh, import_wh, export_wh;
     double yield_exported_wh; /* the rest of the export came from batteries */
+    double generated_wh, fuel_l;
     double peak_import_w, peak_export_w;
     double outage_s, unsupplied_s;
     double cost; /* without the charge for the peak */

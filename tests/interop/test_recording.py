@@ -128,7 +128,18 @@ def test_the_summary_counts_energy_peak_outage_and_cost(tmp_path):
     assert summary(tmp_path, OUTAGE, "3h")["sites"]["home"] == approx({
         "yield_kwh": 0, "load_kwh": 4, "import_kwh": 4, "export_kwh": 0, "self_consumption_pct": None,
         "self_sufficiency_pct": 0, "peak_import_kw": 3, "peak_export_kw": 0, "cycles": None,
+        "generator_kwh": None, "fuel_l": None,
         "outage_s": 3600, "unsupplied_s": 1800, "cost": 0.2 + 1.2 + 0.3 + 30})
+
+
+def test_the_summary_counts_a_generator(tmp_path):
+    source = """plant.clock{ step = "10s" }
+        local home = plant.site{ name = "home", load = 6000, grid = { online = false },
+          generator = { rated_w = 10000, run = true } }
+        plant.after("2h", function() io.open("fuel", "w"):write(home.generator.fuel_used_l):close() end)\n"""
+    home = summary(tmp_path, source.replace('"fuel"', f'"{tmp_path}/fuel"'), "2h")["sites"]["home"]
+    assert (home["generator_kwh"], home["import_kwh"], home["self_sufficiency_pct"]) == approx((12, 0, 0), abs=0.1)
+    assert home["fuel_l"] == approx(float((tmp_path / "fuel").read_text())) and home["fuel_l"] > 2
 
 
 def test_the_summary_agrees_with_the_meters(tmp_path):
