@@ -27,7 +27,8 @@ LINK      := $(shell pkg-config --libs $(LIBRARIES) 2>/dev/null) -lev -lcsv -lm
 SOURCES      := $(wildcard sim/*/*.c pty/*.c)
 CLI_SOURCES  := $(filter sim/cli/%,$(SOURCES))
 UNIT_SOURCES := $(wildcard tests/unit/test_*.c)
-C_FILES      := $(SOURCES) $(wildcard sim/*/*.h pty/*.h tests/*/*.[ch])
+EMS_SOURCES  := $(wildcard docs/examples/ems/*.c)
+C_FILES      := $(SOURCES) $(EMS_SOURCES) $(wildcard docs/examples/ems/*.h sim/*/*.h pty/*.h tests/*/*.[ch])
 LUA_MODULES  := $(sort $(wildcard sim/script/lua/*.lua))
 LIB_OBJECTS  := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(CLI_SOURCES),$(SOURCES))) \
                 $(if $(LUA_MODULES),$(BUILD)/modules.o)
@@ -41,7 +42,7 @@ MAKEFLAGS += --no-print-directory
 # A sub-make sees the packages that were just installed, and builds in parallel.
 SUBMAKE = $(MAKE) $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
-all: $(BUILD)/vplant
+all: $(BUILD)/vplant $(BUILD)/example-ems
 
 run:
 	@.ci/packages $(RUN_PACKAGES)
@@ -58,7 +59,7 @@ suite: unit interop
 unit: $(UNIT_TESTS)
 	@set -e; for test in $^; do $$test; done
 
-interop: $(BUILD)/vplant | unit
+interop: $(BUILD)/vplant $(BUILD)/example-ems | unit
 	VPLANT=$(abspath $<) $(PYTHON) -B -m pytest -q -n $(JOBS) -p no:cacheprovider tests/interop
 
 lint:
@@ -87,6 +88,9 @@ libraries:
 $(BUILD)/vplant: $(CLI_SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/libvplant.a
 	@echo "LD $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LINK)
+
+$(BUILD)/example-ems: $(EMS_SOURCES:%.c=$(BUILD)/%.o)
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell pkg-config --libs libmodbus) -lm
 
 $(BUILD)/tests/unit/%: $(BUILD)/tests/unit/%.o $(BUILD)/tests/unit/main.o $(BUILD)/libvplant.a
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LINK) $(shell pkg-config --libs check)

@@ -2,6 +2,6 @@
 -- even if the device then refuses the write.
 --
 -- Read back and discard what was sent.
-local site = require "site"()
+local site = require "lib.site"()
 
 site.bus:fault { kind = "echo" }

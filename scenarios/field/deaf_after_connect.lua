@@ -2,4 +2,4 @@
 --
 -- Wait after connecting, or ask again on the same connection. A client that reconnects after each timeout may
 -- never get in.
-require "site" { lan = { deaf_for = "1s" } }
+require "lib.site" { lan = { deaf_for = "1s" } }

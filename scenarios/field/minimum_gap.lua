@@ -4,4 +4,4 @@
 local plant = require "vplant"
 
 local habits = { min_gap = plant.args.gap or "50ms" }
-require "site" { lan = habits, bus = habits }
+require "lib.site" { lan = habits, bus = habits }

@@ -1,4 +1,4 @@
 -- A second TCP client is refused while the first is connected.
 --
 -- Share one connection among all units, and close it before opening another.
-require "site" { lan = { max_connections = 1 } }
+require "lib.site" { lan = { max_connections = 1 } }

@@ -178,7 +178,9 @@ static enum vp_status serve(struct trial *trial)
     const struct vp_context *context = trial->context;
     const struct vp_engine *engine = context->engine;
     const char *const *given = context->arguments->given;
-    if (!vp_script_call(context->script, "isolate", NULL, 0) || !vp_load_scenario(context))
+    const char *command = context->arguments->command ? context->arguments->command[0] : NULL;
+    if (!vp_script_call(context->script, "prepare_trial", &command, 1) ||
+        !vp_load_scenario(context))
         return VP_EXIT_USAGE;
     const bool has_length = given[VP_FLAG_UNTIL] || engine->duration_ms != INT64_MAX;
     const char *texts[] = {has_length ? "" : NULL, given[VP_FLAG_MAY_EXIT]};

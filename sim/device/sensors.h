@@ -17,7 +17,7 @@ enum vp_sensor_kind {
 /* Their published names. Ends with NULL. */
 extern const char *const vp_sensor_kinds[];
 
-/* docs/testing.md describes the fields. Leave what is not given at 0. */
+/* docs/failures.md describes the fields. Leave what is not given at 0. */
 struct vp_sensor_spec {
     enum vp_sensor_kind kind;
     const char *quantity; /* a path from the device; NULL for all to which the kind applies */

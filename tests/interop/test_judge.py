@@ -70,7 +70,7 @@ def test_until_sets_the_length_and_names_a_script_that_it_cuts_short(judge):
     (f"plant.after(99, function() {TRUE}) end)", ["--until", 9], "checks nothing"),
     ("plant.always(os.clock)", [], "nothing ends this scenario"),
     ("plant.always(os.clock); plant.script(os.clock)", [], "nothing ends this scenario"),
-    ("plant.always(os.clock); plant.every(1, os.clock)", ["--time-limit", "50ms"], "did not end in 0.05 s of wall time"),
+    ("plant.always(os.clock); plant.every(1, os.clock)", ["--time-limit", "50ms"], "did not end in 0.05 s of wall"),
     ("plant.expect(function() end, { within = 60 }); plant.after(1, plant.stop)", [], "still open"),
     ('plant.after(1, function() error "boom" end)', [], "s.lua:2: boom"),
 ])

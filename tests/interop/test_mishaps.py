@@ -1,4 +1,5 @@
 """Sensor faults, and devices that lose their power."""
+import json
 import math
 
 import pytest
@@ -181,3 +182,20 @@ def test_a_meter_counts_nothing_while_off_and_takes_its_new_address(start):
     reboot(plant)
     assert plant.get("home.unit.reading.imported_wh") < 0.1
     assert f32(*plant.unit(7).input(0x34, 2)) == 1000
+
+
+@pytest.mark.parametrize("profile", [it["profile"] for it in json.loads(vplant("devices", "--format", "json").stdout)])
+def test_every_profile_is_silent_while_off_and_answers_after(start, profile):
+    plant = serve(start, profile)
+    reboot(plant, 120)
+    plant.pdu(1, "03 0000 0002")
+    assert plant.get("home.unit.link.idle_s") == 0
+
+
+def test_a_sunspec_hybrid_forgets_its_limit(start):
+    plant = serve(start, "sunspec.hybrid", """pv = false,
+        settings = { controls_WMaxLim_Ena = "enabled", controls_WMaxLimPct = 0 }""")
+    plant.advance(10)
+    assert plant.get("home.grid.power_w") > 990
+    reboot(plant, 400)
+    assert plant.get("home.grid.power_w") == pytest.approx(0, abs=10)

@@ -6,7 +6,7 @@ POLL, OTHER = "04 0034 0002", "04 0000 0002"
 
 
 def scenario(extra=""):
-    return f"""plant.clock{{ step = "1s" }}
+    return f"""plant.clock{{ step = "1m" }}
         local home = plant.site{{ name = "home", load = plant.noise{{ mean = 900, sigma = 200 }},
                                  weather = {{ cloud_pct = plant.noise{{ mean = 50, sigma = 20 }} }} }}
         {extra}
@@ -38,9 +38,9 @@ def test_each_poll_moves_the_clock_and_nothing_else_does(start):
 
 
 def test_the_flag_chooses_the_register_and_until_still_ends_the_run(start):
-    plant = start(scenario(), "--advance-on-poll", "home.inverter.battery_soc=7s", "--until", "10s", paused=False)
+    plant = start(scenario(), "--advance-on-poll", "home.inverter.battery_soc=7m", "--until", "10m", paused=False)
     plant.pdu(1, "04 001C 0001")
-    assert plant.get("home.meter.clock.uptime_s") == 7
+    assert plant.get("home.meter.clock.uptime_s") == 420
     plant.pdu(1, "04 001C 0001")
     assert plant.process.wait(60) == 0
 

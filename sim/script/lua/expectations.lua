@@ -24,7 +24,7 @@ local listed, is_listed = {}, {}
 ---The claims that were met or stand, each place and message once.
 expectations.checks = listed
 
----The first claim that failed, with its `values` in words.
+---The first claim that failed, with its `values` in words and its `callers`.
 ---@type Claim?
 expectations.failed = nil
 
@@ -49,12 +49,23 @@ local function values_of(claim)
   return lines
 end
 
+-- A claim may be made by a helper that several lines call.
+local function callers()
+  local places = {}
+  for level = 1, MOST_VALUES do
+    local frame = debug.getinfo(level, "Sl")
+    if not frame then break end
+    if frame.source:sub(1, 1) == "@" then places[#places + 1] = frame.source:sub(2) .. ":" .. frame.currentline end
+  end
+  return table.move(places, 2, #places, 1, {})
+end
+
 ---@param claim Claim
 ---@param how string
 function expectations.fail(claim, how)
   if expectations.failed then return end
   local what = claim.message and ("'%s'"):format(claim.message) or "the expectation"
-  expectations.failed, claim.values = claim, (claim.evidence or values_of)(claim)
+  expectations.failed, claim.values, claim.callers = claim, (claim.evidence or values_of)(claim), callers()
   core.fail(check.located(claim.where, ("%s %s, at %s"):format(what, how, core.format_time(core.elapsed_ms()))))
 end
 

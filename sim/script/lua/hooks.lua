@@ -4,6 +4,7 @@ local drivers = require "vplant.drivers"
 local expectations = require "vplant.expectations"
 local files = require "vplant.files"
 local firmware = require "vplant.firmware"
+local links = require "vplant.links"
 local loader = require "vplant.loader"
 local plant = require "vplant"
 local poll_clock = require "vplant.poll_clock"
@@ -18,7 +19,7 @@ local hooks = {
   explain = tasks.explain, drive = drivers.run, release = drivers.release_path,
   power = firmware.power, check = firmware.check, refused = firmware.refused,
   flash = firmware.flash, restore = firmware.restore,
-  isolate = trial.isolate, begin_trial = trial.begin, read_output = trial.read_output, follow_exit = trial.follow_exit,
+  begin_trial = trial.begin, read_output = trial.read_output, follow_exit = trial.follow_exit,
   account = trial.account, make_fatal = review.fatal_by_flag, advance_on_poll = poll_clock.choose_by_flag,
 }
 
@@ -46,6 +47,12 @@ end
 
 function hooks.describe(...)
   return require "vplant.describe"(...)
+end
+
+---Comes before a test's scenario is loaded.
+---@param command string? the EMS
+function hooks.prepare_trial(command)
+  links.isolated, plant.has_ems = true, command ~= nil
 end
 
 ---@param key string

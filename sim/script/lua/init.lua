@@ -12,7 +12,7 @@ local tasks = require "vplant.tasks"
 local trial = require "vplant.trial"
 
 local plant = {
-  args = {}, seed = core.seed,
+  args = {}, has_ems = false, seed = core.seed,
   site = sites.add, tcp = links.tcp, udp = links.udp, gateway = links.gateway, serial = links.serial,
   clock = clock.set, time = clock.time, hour = clock.hour,
   ramp = sources.ramp, noise = sources.noise, series = require "vplant.series", weather = require "vplant.weather",

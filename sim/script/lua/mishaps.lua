@@ -1,4 +1,4 @@
--- A device's methods for sensor faults and for its power. docs/testing.md describes them.
+-- A device's methods for sensor faults and for its power. docs/failures.md describes them.
 local check = require "vplant.check"
 local core = require "vplant.core"
 local nodes = require "vplant.nodes"

@@ -2,18 +2,12 @@
 local check = require "vplant.check"
 local core = require "vplant.core"
 local expectations = require "vplant.expectations"
-local links = require "vplant.links"
 local tasks = require "vplant.tasks"
 
 local trial = {}
 
 local testing, has_length, ends_with_command = false, false, false
 local readers = {}
-
----Comes before the scenario is loaded.
-function trial.isolate()
-  links.isolated = true
-end
 
 ---@param length string? not nil if the run has a fixed length
 ---@param may_exit string? --may-exit
@@ -81,6 +75,7 @@ end
 ---@return string lines
 function trial.account(failure)
   local lines = {}
+  add_section(lines, "Called from", expectations.failed and expectations.failed.callers or {})
   add_section(lines, "Values", expectations.failed and expectations.failed.values or {})
   add_section(lines, failure == "" and "Held" or "Held until then", checks_that_held(failure))
   add_section(lines, "Scripts still waiting", expectations.failed and {} or tasks.waiting_places())

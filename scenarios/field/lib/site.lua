@@ -1,5 +1,6 @@
--- The plant that the scenarios in this folder share: a SolaX X3 as unit 1 and an SDM630 at the grid as unit 2, on the
+-- The plant that the field scenarios share: a SolaX X3 as unit 1 and an SDM630 at the grid as unit 2, on the
 -- TCP link "lan" and on the serial link "bus". Both take a free place, unless --set port=N or --set path=PATH is given.
+local duties = require "lib.duties"
 local plant = require "vplant"
 
 ---@class FieldSite
@@ -14,7 +15,8 @@ local function with(options, further)
   return options
 end
 
----@param options { inverter: table?, lan: table?, bus: table? }? further options for each of those
+---@param options { inverter: table?, lan: table?, bus: table?, own_story: boolean? }? further options for each of
+---those; and whether the scenario itself sets an EMS its duties
 ---@return FieldSite
 return function(options)
   options = options or {}
@@ -27,9 +29,16 @@ return function(options)
   local meter = home:device("eastron.sdm630", { name = "meter", at = "grid" })
 
   local units = { [1] = inverter, [2] = meter }
-  return {
+  local site = {
     home = home, inverter = inverter, meter = meter,
     lan = plant.tcp(with({ name = "lan", port = plant.args.port or 0, units = units }, options.lan)),
     bus = plant.serial(with({ name = "bus", path = plant.args.path, units = units }, options.bus)),
   }
+  duties.prepare(site)
+  if plant.has_ems and not options.own_story then
+    plant.script(function()
+      for _, load_w in ipairs { 1500, 9000, 7500 } do duties.balance(site, load_w) end
+    end)
+  end
+  return site
 end
