@@ -2,8 +2,8 @@
 
 #include "sim/base/memory.h"
 #include "sim/base/times.h"
+#include "sim/cli/columns.h"
 #include "sim/cli/output_file.h"
-#include "sim/cli/selection.h"
 #include "sim/engine/json.h"
 #include "sim/series/table.h"
 
@@ -176,7 +176,7 @@ struct vp_recorder *vp_recorder_new(const struct vp_context *context, struct vp_
                                      .as_json = names_json(given[VP_FLAG_RECORD])};
     if (find_interval(context, &recorder->every_ms, err) < 0)
         vp_error_prefix(err, 0, "--record-every");
-    else if (vp_selection_make(&recorder->selection, context->engine, given[VP_FLAG_RECORD_VALUES],
+    else if (vp_columns_select(&recorder->selection, context->engine, given[VP_FLAG_RECORD_VALUES],
                                err) < 0)
         vp_error_prefix(err, 0, "--record-values");
     else

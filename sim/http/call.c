@@ -119,6 +119,17 @@ json_t *vp_take_member(struct vp_call *call, const char *key, const char *exampl
     return member;
 }
 
+bool vp_select(struct vp_call *call, const char *paths, struct vp_selection *selection)
+{
+    if (!paths || !paths[strspn(paths, ", ")])
+        return vp_refuse(call, VP_BAD_REQUEST,
+                         "name some paths, as in ?paths=home.grid.power_w,home.load");
+    struct vp_error err;
+    selection->expands = true;
+    const int rc = vp_selection_add(selection, call->api->engine, paths, &err);
+    return rc == 0 || vp_refuse(call, rc == -E2BIG ? VP_BAD_REQUEST : VP_NOT_FOUND, "%s", err.text);
+}
+
 /* Finds a site, or a device: what a path names without naming a part of it. */
 static bool find_whole(struct vp_call *call, const char *path, bool device, struct vp_value *value)
 {

@@ -4,7 +4,7 @@
 #include "sim/base/memory.h"
 #include "sim/base/times.h"
 #include "sim/http/logs.h"
-#include "sim/http/picks.h"
+#include "sim/http/routes.h"
 #include "sim/link/faults.h"
 
 #include <stdlib.h>
@@ -19,7 +19,7 @@ struct stream {
     struct vp_log_filter filter;
     bool wanted[VP_LOG_KINDS], greeted;
     uint64_t sent[VP_LOG_KINDS]; /* the number of the last entry that it has dealt with */
-    struct vp_picks picks;
+    struct vp_selection selection;
     json_t *values, *clock, *link_faults; /* as they were last sent */
     double interval_s, values_due_s, heartbeat_due_s;
 };
@@ -56,7 +56,7 @@ static void send_clock(struct stream *stream, double now_s, FILE *out)
 static void send_values(struct stream *stream, FILE *out)
 {
     const struct vp_engine *engine = stream->api->engine;
-    json_t *values = vp_picks_json(&stream->picks), *changed = json_object();
+    json_t *values = vp_selection_json(&stream->selection), *changed = json_object();
     for (void *it = json_object_iter(values); it; it = json_object_iter_next(values, it)) {
         const char *path = json_object_iter_key(it);
         if (!json_equal(json_object_iter_value(it), json_object_get(stream->values, path)))
@@ -150,7 +150,7 @@ static void close_stream(struct vp_feed *feed)
 {
     struct stream *stream = (struct stream *)feed;
     stream->api->stream_count--;
-    vp_picks_free(&stream->picks);
+    vp_selection_free(&stream->selection);
     json_decref(stream->values);
     json_decref(stream->clock);
     json_decref(stream->link_faults);
@@ -184,13 +184,13 @@ json_t *vp_get_events(struct vp_call *call)
         return vp_refuse(call, VP_UNAVAILABLE, "there are already %d streams", VP_STREAMS_MAX);
     struct stream *stream = vp_alloc(1, sizeof *stream);
     *stream = (struct stream){
-        {"text/event-stream", fill, close_stream}, api, .picks = {.most = VALUES_MAX}};
+        {"text/event-stream", fill, close_stream}, api, .selection = {.most = VALUES_MAX}};
     api->stream_count++;
     const char *paths = vp_query_text(call, "paths");
     int64_t interval_ms = 500;
     if (!vp_query_whole(call, "interval_ms", 50, 3600000, &interval_ms) ||
         !vp_query_filter(call, &stream->filter) || !choose_kinds(call, stream->wanted) ||
-        (paths && !vp_pick_values(call, paths, &stream->picks))) {
+        (paths && !vp_select(call, paths, &stream->selection))) {
         close_stream(&stream->feed);
         return NULL;
     }

@@ -1,5 +1,5 @@
 /* The history of chosen values, as one column of times and one of samples for each. */
-#include "sim/http/picks.h"
+#include "sim/http/routes.h"
 #include "sim/http/trends.h"
 
 #include <math.h>
@@ -18,14 +18,14 @@ static bool query_seconds(struct vp_call *call, const char *name, double *second
            vp_refuse(call, VP_BAD_REQUEST, "%s must be a number, not '%.40s'", name, text);
 }
 
-static bool check_numeric(struct vp_call *call, const struct vp_picks *picks)
+static bool check_numeric(struct vp_call *call, const struct vp_selection *selection)
 {
-    for (size_t i = 0; i < picks->count; i++) {
-        const struct vp_value *value = &picks->items[i].value;
+    for (size_t i = 0; i < selection->count; i++) {
+        const struct vp_value *value = &selection->items[i].value;
         if (value->term.source == VP_SOURCE_SETTING &&
             value->device->map->settings[value->term.index].initial_text)
             return vp_refuse(call, VP_BAD_REQUEST, "%s is a text, which has no trend",
-                             picks->items[i].path);
+                             selection->items[i].path);
     }
     return true;
 }
@@ -57,28 +57,30 @@ static json_t *samples_of(const struct vp_trend *trend, const struct vp_moment *
     return samples;
 }
 
-static json_t *history(struct vp_api *api, const struct vp_picks *picks, double from_s, double to_s)
+static json_t *history(struct vp_api *api, const struct vp_selection *selection, double from_s,
+                       double to_s)
 {
     struct vp_moment moments[VP_TREND_POINTS + 1];
     const size_t count = choose_moments(api, from_s, to_s, moments);
     json_t *times = json_array(), *series = json_object();
     for (size_t i = 0; i < count; i++)
         json_array_append_new(times, json_real((double)moments[i].elapsed_ms / 1000));
-    for (size_t i = 0; i < picks->count; i++)
+    for (size_t i = 0; i < selection->count; i++)
         json_object_set_new(
-            series, picks->items[i].path,
-            samples_of(vp_trends_find(api->trends, &picks->items[i].value), moments, count));
+            series, selection->items[i].path,
+            samples_of(vp_trends_find(api->trends, &selection->items[i].value), moments, count));
     return json_pack("{soso}", "elapsed_s", times, "series", series);
 }
 
 json_t *vp_get_trends(struct vp_call *call)
 {
-    struct vp_picks picks = {.most = SERIES_MAX};
+    struct vp_selection selection = {.most = SERIES_MAX};
     double from_s = 0, to_s = INFINITY;
-    const bool good =
-        query_seconds(call, "from_s", &from_s) && query_seconds(call, "to_s", &to_s) &&
-        vp_pick_values(call, vp_query_text(call, "paths"), &picks) && check_numeric(call, &picks);
-    json_t *reply = good ? history(call->api, &picks, from_s, to_s) : NULL;
-    vp_picks_free(&picks);
+    const bool good = query_seconds(call, "from_s", &from_s) &&
+                      query_seconds(call, "to_s", &to_s) &&
+                      vp_select(call, vp_query_text(call, "paths"), &selection) &&
+                      check_numeric(call, &selection);
+    json_t *reply = good ? history(call->api, &selection, from_s, to_s) : NULL;
+    vp_selection_free(&selection);
     return reply;
 }

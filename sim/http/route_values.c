@@ -1,6 +1,6 @@
 /* Reading and setting values, one or many, and what there is to know about each. */
 #include "sim/base/memory.h"
-#include "sim/http/picks.h"
+#include "sim/http/routes.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -67,22 +67,23 @@ json_t *vp_put_value(struct vp_call *call)
     return good ? reading(&value) : NULL;
 }
 
-static json_t *readings(const struct vp_engine *engine, const struct vp_picks *picks)
+static json_t *readings(const struct vp_engine *engine, const struct vp_selection *selection)
 {
-    return vp_stamp(engine, engine->elapsed_ms, json_pack("{so}", "values", vp_picks_json(picks)));
+    return vp_stamp(engine, engine->elapsed_ms,
+                    json_pack("{so}", "values", vp_selection_json(selection)));
 }
 
 json_t *vp_get_values(struct vp_call *call)
 {
-    struct vp_picks picks = {.most = READ_MAX};
-    json_t *reply = vp_pick_values(call, vp_query_text(call, "paths"), &picks)
-                        ? readings(call->api->engine, &picks)
+    struct vp_selection selection = {.most = READ_MAX};
+    json_t *reply = vp_select(call, vp_query_text(call, "paths"), &selection)
+                        ? readings(call->api->engine, &selection)
                         : NULL;
-    vp_picks_free(&picks);
+    vp_selection_free(&selection);
     return reply;
 }
 
-static bool check_all(struct vp_call *call, json_t *given, struct vp_picks *picks)
+static bool check_all(struct vp_call *call, json_t *given, struct vp_selection *selection)
 {
     if (!json_is_object(given) || json_object_size(given) > SET_MAX)
         return vp_refuse(call, VP_BAD_REQUEST, "values must be an object of at most %d paths",
@@ -92,7 +93,8 @@ static bool check_all(struct vp_call *call, json_t *given, struct vp_picks *pick
         struct vp_value value;
         if (!find(call, path, &value) || !check(call, path, &value, json_object_iter_value(it)))
             return false;
-        *VP_APPEND(picks->items, picks->count) = (struct vp_pick){vp_strdup(path), value};
+        *VP_APPEND(selection->items, selection->count) =
+            (struct vp_selected){vp_strdup(path), value};
     }
     return true;
 }
@@ -100,19 +102,19 @@ static bool check_all(struct vp_call *call, json_t *given, struct vp_picks *pick
 json_t *vp_put_values(struct vp_call *call)
 {
     struct vp_engine *engine = call->api->engine;
-    struct vp_picks picks = {0};
+    struct vp_selection selection = {0};
     json_t *given = vp_take_member(call, "values", "{\"values\": {\"home.grid.online\": false}}");
     json_t *reply = NULL;
-    if (given && check_all(call, given, &picks)) {
-        const struct vp_pick *items = picks.items;
-        for (size_t i = 0; i < picks.count; i++)
+    if (given && check_all(call, given, &selection)) {
+        const struct vp_selected *items = selection.items;
+        for (size_t i = 0; i < selection.count; i++)
             set(engine, items[i].path, &items[i].value, json_object_get(given, items[i].path));
-        for (size_t i = 0; i < picks.count; i++)
+        for (size_t i = 0; i < selection.count; i++)
             vp_place_settle(items[i].value.place);
-        reply = readings(engine, &picks);
+        reply = readings(engine, &selection);
     }
     json_decref(given);
-    vp_picks_free(&picks);
+    vp_selection_free(&selection);
     return reply;
 }
 
@@ -138,10 +140,10 @@ static json_t *describe_quantity(const struct vp_value *value)
     return entry;
 }
 
-static json_t *describe(struct vp_api *api, const struct vp_pick *pick)
+static json_t *describe(struct vp_api *api, const struct vp_selected *selected)
 {
-    const struct vp_value *value = &pick->value;
-    json_t *entry = json_pack("{soso}", "path", vp_json_name(pick->path), "value",
+    const struct vp_value *value = &selected->value;
+    json_t *entry = json_pack("{soso}", "path", vp_json_name(selected->path), "value",
                               vp_json_of_datum(vp_value_get(value)));
     if (value->term.source == VP_SOURCE_QUANTITY) {
         json_object_update_new(entry, describe_quantity(value));
@@ -160,15 +162,15 @@ static json_t *describe(struct vp_api *api, const struct vp_pick *pick)
 
 json_t *vp_get_quantities(struct vp_call *call)
 {
-    struct vp_picks picks = {.most = READ_MAX, .families = json_array()};
+    struct vp_selection selection = {.most = READ_MAX, .families = json_array()};
     json_t *reply = NULL;
-    if (vp_pick_values(call, call->names[0], &picks)) {
+    if (vp_select(call, call->names[0], &selection)) {
         json_t *list = json_array();
-        for (size_t i = 0; i < picks.count; i++)
-            json_array_append_new(list, describe(call->api, &picks.items[i]));
-        reply = json_pack("{sosO}", "quantities", list, "families", picks.families);
+        for (size_t i = 0; i < selection.count; i++)
+            json_array_append_new(list, describe(call->api, &selection.items[i]));
+        reply = json_pack("{sosO}", "quantities", list, "families", selection.families);
     }
-    json_decref(picks.families);
-    vp_picks_free(&picks);
+    json_decref(selection.families);
+    vp_selection_free(&selection);
     return reply;
 }

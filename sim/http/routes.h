@@ -1,7 +1,7 @@
 /* routes.h: what the routes of api.c are made of. */
 #ifndef VP_HTTP_ROUTES_H
 #define VP_HTTP_ROUTES_H
-#include "sim/engine/json.h"
+#include "sim/engine/selection.h"
 #include "sim/http/api.h"
 
 enum { VP_BAD_REQUEST = 400, VP_NOT_FOUND = 404, VP_CONFLICT = 409, VP_UNAVAILABLE = 503 };
@@ -46,6 +46,9 @@ json_t *vp_take_member(struct vp_call *call, const char *key, const char *exampl
 
 /* Checks that an object has only the members that keys lists. noun says what they are. */
 bool vp_check_keys(struct vp_call *call, json_t *object, const char *keys, const char *noun);
+
+/* Adds what paths names, with parts expanded. paths may be NULL, which is refused. */
+bool vp_select(struct vp_call *call, const char *paths, struct vp_selection *selection);
 
 struct vp_place *vp_find_site(struct vp_call *call, const char *name);
 bool vp_find_device(struct vp_call *call, const char *path, struct vp_value *device);

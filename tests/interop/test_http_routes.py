@@ -83,6 +83,8 @@ def test_every_profile_is_described(start):
 def test_values_in_bulk(plant, api):
     assert api.get("values?paths=*.load.power_w&paths=home.grid.online")["values"] == {
         "home.load.power_w": 500, "shed.load.power_w": 40, "home.grid.online": True}
+    assert api.get("values?paths=home.*.battery.soc_pct")["values"] == {
+        "home.inverter.battery.soc_pct": 62, "home.bms.battery.soc_pct": 62}
     battery = api.get("values?paths=home.bms.battery")["values"]
     assert battery["home.bms.battery.soc_pct"] == 62 and "home.bms.battery.limits.charge_v" in battery
     changes = {"home.load.power_w": 900, "home.inverter.settings.work_mode": "backup"}
