@@ -10,8 +10,9 @@
 
 enum { FROM_START_MAX = 4096, ON_DEMAND_MAX = 512, RANKS = 3 };
 
-/* A plant that runs free gives each ring at most one part in this many of its time. */
-enum { TIME_SHARE = 50 };
+/* A ring may be filled once at any pace. After that it takes this many values in a second of wall
+ * time, or sampling would be most of the work of a fast plant. */
+static const double VALUES_PER_S = 200000;
 
 /* Five minutes, two hours, a day and thirty days. first is a ring's first slot. */
 static const struct tier {
@@ -30,7 +31,7 @@ struct vp_trend {
 struct ring {
     uint64_t count;
     int64_t due_ms;
-    double rested_s;
+    double paid_s; /* the wall time by which its samples so far are within the rate */
 };
 
 struct vp_trends {
@@ -77,14 +78,20 @@ static int64_t next_due_ms(const struct vp_trends *trends, const struct tier *ti
     return ((now_ms > useful_ms ? now_ms : useful_ms) / tier->period_ms + 1) * tier->period_ms;
 }
 
+static bool afford(struct ring *ring, const struct tier *tier, size_t series_count)
+{
+    const double now_s = vp_monotonic_s(), price_s = (double)series_count / VALUES_PER_S;
+    if (ring->paid_s > now_s + price_s * (tier->size + 1))
+        return false;
+    ring->paid_s = fmax(ring->paid_s, now_s) + price_s;
+    return true;
+}
+
 static void sample(void *context, int64_t elapsed_ms)
 {
     struct vp_trends *trends = context;
     if (elapsed_ms < trends->due_ms)
         return;
-    const bool runs_free = elapsed_ms > trends->pacer->target_ms;
-    const double began_s = vp_monotonic_s();
-    struct ring *sampled[VP_COUNT(TIERS)];
     unsigned slots[VP_COUNT(TIERS)];
     size_t slot_count = 0;
     trends->due_ms = INT64_MAX;
@@ -92,21 +99,15 @@ static void sample(void *context, int64_t elapsed_ms)
         struct ring *ring = &trends->rings[i];
         if (elapsed_ms >= ring->due_ms) {
             ring->due_ms = next_due_ms(trends, &TIERS[i], elapsed_ms);
-            if (!runs_free || began_s >= ring->rested_s) {
-                sampled[slot_count] = ring;
+            if (afford(ring, &TIERS[i], trends->count)) {
                 slots[slot_count] = TIERS[i].first + ring->count++ % TIERS[i].size;
                 trends->times_ms[slots[slot_count++]] = elapsed_ms;
             }
         }
         trends->due_ms = ring->due_ms < trends->due_ms ? ring->due_ms : trends->due_ms;
     }
-    if (!slot_count)
-        return;
-    for (size_t i = 0; i < trends->count; i++)
+    for (size_t i = 0; slot_count && i < trends->count; i++)
         store(&trends->series[i], slots, slot_count);
-    const double rested_s = began_s + TIME_SHARE * (vp_monotonic_s() - began_s);
-    for (size_t i = 0; i < slot_count; i++)
-        sampled[i]->rested_s = rested_s;
 }
 
 static void begin(struct vp_trend *trend, const struct vp_value *value, int64_t since_ms)

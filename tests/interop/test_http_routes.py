@@ -223,11 +223,16 @@ def test_trends_are_there_when_they_are_first_asked_for(plant, api):
     assert load == [500 + it % 1000 for it in times] and set(online) == {1}
     assert times[0] == 0 and times[-300:] == list(range(86101, 86401)) and set(range(0, 86400, 120)) < set(times)
     assert times == sorted(set(times)) and mode[-2:] == [None, 0]
+
+
+def test_a_setting_is_recorded_from_when_it_is_asked_for(plant, api):
+    path = "home.inverter.settings.work_mode"
+    plant.advance(5)
+    api.get(f"trends?paths={path}")
     plant.advance(1)
-    plant.set("home.inverter.settings.work_mode", "manual")
+    plant.unit(1).write(0x1F, 3)
     plant.advance(2)
-    assert api.get(f"trends?paths={paths}&from_s=86400&to_s=86402")["series"]["home.inverter.settings.work_mode"] == [
-        None, 0, 3]
+    assert api.get(f"trends?paths={path}&from_s=5&to_s=7") == {"elapsed_s": [5, 6, 7], "series": {path: [None, 0, 3]}}
 
 
 def test_a_fleet_is_paged_and_its_far_sites_are_recorded_on_demand(start):
