@@ -81,7 +81,7 @@ static double measure(const struct family *family, struct vp_place *place, struc
         return found ? family->scale * vp_value_get(&value).number : NAN;
     }
     double active = 0;
-    for (size_t i = 0; i < device->map->fault_count; i++)
+    for (size_t i = 0; device && i < device->map->fault_count; i++)
         active += (device->faults[i] & VP_FAULT_ACTIVE) != 0;
     return active;
 }
