@@ -1,6 +1,7 @@
 """The control API's routes, against its OpenAPI file and against what Modbus shows. Addresses are the vendors'."""
 import re
 
+import jsonschema
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -44,6 +45,8 @@ def test_the_description_has_exactly_the_real_routes(api):
                  for path, item in SPEC["paths"].items() for method, operation in item.items()}
     assert {(it["method"], it["path"]): set(it["parameters"]) for it in api.get("")["routes"]} == described
     assert api.get("openapi.json") == SPEC
+    for schema in SPEC["components"]["schemas"].values():
+        jsonschema.Draft202012Validator.check_schema(schema)
     for path, item in SPEC["paths"].items():
         with request(api.plant, "PATCH", re.sub(r"{\w+}", "x", path)) as reply:
             assert (reply.status, set(reply.headers["Allow"].lower().split(", "))) == (405, set(item))

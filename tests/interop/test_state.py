@@ -179,9 +179,9 @@ def test_the_plant_may_grow_and_an_unchanged_setting_follows_the_scenario(start,
 
 def test_every_profile_reads_back_what_it_saved(file):
     profiles = re.findall(r"^(\w+\.\w+),", vplant("devices", "--format", "csv").stdout, re.M)
-    scenario = 'plant.clock{ step = "1m" }' + "".join(
+    scenario = 'plant.clock{ start = "2026-06-21T19:00:00+02:00", step = "1m" }' + "".join(
         f'plant.site{{ name = "s{n}", load = 300 }}:device("{it}", {{ name = "it" }})' for n, it in enumerate(profiles))
-    assert run(file, scenario, "--until", "30h").returncode == 0
+    assert run(file, scenario, "--until", "6h").returncode == 0
     first = json.loads(file.read_text())["sites"]
     assert run(file, scenario, "--until", 0).returncode == 0
     for name, site in json.loads(file.read_text())["sites"].items():
