@@ -2,6 +2,7 @@
 #include "sim/base/spelling.h"
 #include "sim/base/times.h"
 #include "sim/cli/cli.h"
+#include "sim/cli/examples.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -72,15 +73,16 @@ static bool takes(const struct vp_command *command, int flag)
 
 void vp_command_print_help(const struct vp_command *command)
 {
-    printf("Usage: vplant %s%s%s%s%s [OPTION...]%s\n%s.\n\n", command->name,
+    printf("Usage: vplant %s%s%s%s%s [OPTION...]%s\n%s.\n\nOptions:\n", command->name,
            command->operand ? " " : "", command->operand ? command->operand : "",
            command->rest ? " " : "", command->rest ? command->rest : "",
            command->takes_command ? " [-- COMMAND]" : "", command->summary);
     for (int i = 0; i < VP_FLAG_COUNT; i++)
         if (takes(command, i))
-            printf("  %s %-*s %s\n", FLAGS[i].name, 23 - (int)strlen(FLAGS[i].name),
+            printf("  %s %-*s  %s\n", FLAGS[i].name, 23 - (int)strlen(FLAGS[i].name),
                    FLAGS[i].value ? FLAGS[i].value : "", FLAGS[i].help);
-    printf("\nExample: %s\n", command->example);
+    puts("\nExamples:");
+    vp_examples_print(command->name);
 }
 
 /* Returns the flag that a word such as --speed or --speed=2 names, or -EINVAL. */
@@ -188,6 +190,13 @@ static int parse_flag(struct vp_arguments *arguments, const struct vp_command *c
     return equals ? 1 : 2;
 }
 
+static int lack_operand(const struct vp_command *command, struct vp_error *err)
+{
+    char needed[32];
+    snprintf(needed, sizeof needed, "a %s", command->operand);
+    return vp_examples_explain(command->name, needed, -EINVAL, err);
+}
+
 static int settle_access(struct vp_arguments *arguments, struct vp_error *err)
 {
     const char *host = arguments->given[VP_FLAG_HTTP_HOST];
@@ -228,7 +237,6 @@ int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *
     if (arguments->command && !arguments->command[0])
         return vp_error_set(err, -EINVAL, "%s: a command must follow --", command->name);
     if (command->operand && !arguments->operand && !arguments->given[VP_FLAG_HELP])
-        return vp_error_set(err, -EINVAL, "%s needs a %s, as in: %s", command->name,
-                            command->operand, command->example);
+        return lack_operand(command, err);
     return settle_access(arguments, err);
 }

@@ -1,4 +1,5 @@
 /* `vplant capture`. */
+#include "sim/cli/examples.h"
 #include "sim/cli/json_file.h"
 #include "sim/cli/target.h"
 #include "sim/master/snapshot.h"
@@ -53,8 +54,7 @@ static enum vp_status capture(struct vp_visit *visit)
 {
     const struct vp_arguments *arguments = visit->arguments;
     if (arguments->rest_count != 1 || !*arguments->rest[0])
-        return vp_error_set(&visit->err, VP_EXIT_USAGE, "capture needs one FILE, as in: %s",
-                            vp_capture_command.example);
+        return vp_examples_explain("capture", "one FILE", VP_EXIT_USAGE, &visit->err);
     const bool replace = arguments->given[VP_FLAG_FORCE];
     const enum vp_status status = check_path(visit, arguments->rest[0], replace);
     if (status != VP_EXIT_OK)
@@ -77,7 +77,6 @@ const struct vp_command vp_capture_command = {
     .operand = "PROFILE",
     .rest = "FILE",
     .summary = "Save all that a device lets be read, for serve to play back",
-    .example = "vplant capture eastron.sdm630 meter.json --rtu /dev/ttyUSB0",
     .flags = VP_TARGET_FLAGS | VP_TAKES(FORCE),
     .run = run,
 };

@@ -22,7 +22,6 @@ const struct vp_command vp_check_command = {
     .name = "check",
     .operand = "SCENARIO",
     .summary = "Load and validate a scenario; open nothing",
-    .example = "vplant check scenarios/home.lua",
     .flags = VP_TAKES(SEED) | VP_TAKES(SET),
     .run = check,
 };

@@ -71,6 +71,7 @@ struct vp_arguments {
     int64_t until_ms, time_limit_ms, connect_timeout_ms;
     uint64_t seed;
     uint16_t http_port;
+    bool http_may_move; /* to a free port, if that one is taken */
     struct vp_access http_access;
 };
 
@@ -96,7 +97,7 @@ struct vp_command {
     const char *name;
     const char *operand; /* its name in the usage; NULL if it takes none */
     const char *rest;    /* likewise, of the words that may follow it */
-    const char *summary, *example;
+    const char *summary; /* examples.txt has its examples */
     uint64_t flags;
     bool takes_command; /* after -- */
     enum vp_status (*run)(const struct vp_context *context);
@@ -104,7 +105,8 @@ struct vp_command {
 
 extern const struct vp_command vp_run_command, vp_serve_command, vp_test_command, vp_check_command,
     vp_devices_command, vp_map_command, vp_quantities_command, vp_series_command, vp_read_command,
-    vp_write_command, vp_poll_command, vp_capture_command;
+    vp_write_command, vp_poll_command, vp_capture_command, vp_scenarios_command,
+    vp_annotations_command;
 
 /* words are those after the command's name. Returns 0, or -EINVAL with err set. */
 int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *command, int count,

@@ -11,18 +11,23 @@
 #include <string.h>
 #include <unistd.h>
 
+static const char VERSION[] = "0.1.0";
+
 static const struct vp_command *const COMMANDS[] = {
-    &vp_run_command,     &vp_serve_command, &vp_test_command,       &vp_check_command,
-    &vp_devices_command, &vp_map_command,   &vp_quantities_command, &vp_series_command,
-    &vp_read_command,    &vp_write_command, &vp_poll_command,       &vp_capture_command};
+    &vp_run_command,         &vp_serve_command,   &vp_test_command, &vp_check_command,
+    &vp_scenarios_command,   &vp_devices_command, &vp_map_command,  &vp_quantities_command,
+    &vp_annotations_command, &vp_series_command,  &vp_read_command, &vp_write_command,
+    &vp_poll_command,        &vp_capture_command};
 
 static void print_usage(FILE *stream)
 {
     fputs("vplant is a virtual energy plant that answers Modbus.\n\n", stream);
     for (size_t i = 0; i < VP_COUNT(COMMANDS); i++)
-        fprintf(stream, "  vplant %-10s %-9s %s\n", COMMANDS[i]->name,
+        fprintf(stream, "  vplant %-11s %-9s %s\n", COMMANDS[i]->name,
                 COMMANDS[i]->operand ? COMMANDS[i]->operand : "", COMMANDS[i]->summary);
-    fputs("\n'vplant COMMAND --help' lists a command's options.\n", stream);
+    fputs("\n'vplant COMMAND --help' gives a command's options and examples, and\n"
+          "'vplant --version' the version. To begin, try 'vplant run home'.\n",
+          stream);
 }
 
 static const struct vp_command *find_command(const char *name)
@@ -37,16 +42,22 @@ static const struct vp_command *find_command(const char *name)
     return NULL;
 }
 
-/* The nearest folder above the binary that holds the shipped profiles; else the present one. */
-static const char *find_home(char buffer[static PATH_MAX])
+/* The folder with the shipped profiles and scenarios: share/vplant of the prefix that the binary is
+ * installed in, or the checkout that it was built in; else the present one. */
+static const char *find_home(char home[static PATH_MAX])
 {
+    static const char *const places[] = {"/share/vplant", ""};
+    char buffer[PATH_MAX];
     char *folder = realpath("/proc/self/exe", buffer);
     while (folder && strcmp(folder, "/") != 0) {
         folder = dirname(folder);
-        char probe[PATH_MAX + 16];
-        snprintf(probe, sizeof probe, "%s/devices/lib", folder);
-        if (access(probe, F_OK) == 0)
-            return folder;
+        for (size_t i = 0; i < VP_COUNT(places); i++) {
+            char probe[PATH_MAX + 16];
+            snprintf(home, PATH_MAX, "%s%s", folder, places[i]);
+            snprintf(probe, sizeof probe, "%s/devices/lib", home);
+            if (access(probe, F_OK) == 0)
+                return home;
+        }
     }
     return ".";
 }
@@ -106,15 +117,23 @@ static enum vp_status run(const struct vp_command *command, const struct vp_argu
 
 int main(int argc, char **argv)
 {
+    if (argc > 1 && strcmp(argv[1], "--version") == 0) {
+        printf("vplant %s\n", VERSION);
+        return VP_EXIT_OK;
+    }
     const bool asks = argc > 1 && (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
                                    strcmp(argv[1], "help") == 0);
-    if (argc < 2 || asks) {
+    if (argc < 2 || (asks && argc == 2)) {
         print_usage(asks ? stdout : stderr);
         return asks ? VP_EXIT_OK : VP_EXIT_USAGE;
     }
-    const struct vp_command *command = find_command(argv[1]);
+    const struct vp_command *command = find_command(argv[asks ? 2 : 1]);
     if (!command)
         return VP_EXIT_USAGE;
+    if (asks) {
+        vp_command_print_help(command);
+        return VP_EXIT_OK;
+    }
 
     struct vp_arguments arguments;
     struct vp_error err;

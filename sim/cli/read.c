@@ -118,7 +118,6 @@ const struct vp_command vp_read_command = {
     .operand = "PROFILE",
     .rest = "[NAME...]",
     .summary = "Read a real or virtual device's registers by name",
-    .example = "vplant read eastron.sdm630 power 'voltage_*' --tcp 5020",
     .flags = VP_TARGET_FLAGS | VP_TAKES(READING_FORMAT),
     .run = run_read,
 };
@@ -128,7 +127,6 @@ const struct vp_command vp_poll_command = {
     .operand = "PROFILE",
     .rest = "[NAME...]",
     .summary = "Read them again and again, a line each time",
-    .example = "vplant poll eastron.sdm630 power --rtu /dev/ttyUSB0 --every 5s --format csv",
     .flags = VP_TARGET_FLAGS | VP_TAKES(READING_FORMAT) | VP_TAKES(EVERY) | VP_TAKES(TIMES),
     .run = run_poll,
 };

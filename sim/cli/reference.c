@@ -29,6 +29,16 @@ static enum vp_status devices(const struct vp_context *context)
     return print_with(context, "list_devices");
 }
 
+static enum vp_status scenarios(const struct vp_context *context)
+{
+    return print_with(context, "list_scenarios");
+}
+
+static enum vp_status annotations(const struct vp_context *context)
+{
+    return print_with(context, "print_annotations");
+}
+
 static enum vp_status map(const struct vp_context *context)
 {
     return print_with(context, "print_map");
@@ -52,16 +62,27 @@ static enum vp_status series(const struct vp_context *context)
 const struct vp_command vp_devices_command = {
     .name = "devices",
     .summary = "List the device profiles",
-    .example = "vplant devices --format json",
     .flags = VP_TAKES(FORMAT),
     .run = devices,
+};
+
+const struct vp_command vp_scenarios_command = {
+    .name = "scenarios",
+    .summary = "List the shipped scenarios, which run by name and with the web page",
+    .flags = VP_TAKES(FORMAT),
+    .run = scenarios,
+};
+
+const struct vp_command vp_annotations_command = {
+    .name = "annotations",
+    .summary = "Print the quantities and profiles as LuaLS types, for editors",
+    .run = annotations,
 };
 
 const struct vp_command vp_map_command = {
     .name = "map",
     .operand = "PROFILE",
     .summary = "Print a profile's registers, faults and quirks",
-    .example = "vplant map eastron.sdm630 --format csv",
     .flags = VP_TAKES(FORMAT) | VP_TAKES(SUMMARY),
     .run = map,
 };
@@ -69,7 +90,6 @@ const struct vp_command vp_map_command = {
 const struct vp_command vp_quantities_command = {
     .name = "quantities",
     .summary = "List everything that can be read or set by path",
-    .example = "vplant quantities | grep soc",
     .flags = VP_TAKES(FORMAT),
     .run = quantities,
 };
@@ -78,7 +98,6 @@ const struct vp_command vp_series_command = {
     .name = "series",
     .operand = "FILE",
     .summary = "Show how a data file is understood, as CSV of time and value",
-    .example = "vplant series load.csv --column Power --unit kW --set dates=day-first",
     .flags = VP_TAKES(COLUMN) | VP_TAKES(UNIT) | VP_TAKES(SET),
     .run = series,
 };

@@ -1,5 +1,10 @@
 #include "sim/cli/cli.h"
 
+#include <stdlib.h>
+#include <string.h>
+
+enum { PAGE_PORT = 8502 };
+
 bool vp_start_plant(const struct vp_context *context)
 {
     const char *const *given = context->arguments->given;
@@ -23,16 +28,41 @@ bool vp_load_scenario(const struct vp_context *context)
            vp_start_plant(context);
 }
 
+static bool is_named(const struct vp_context *context)
+{
+    char *file = vp_script_ask(context->script, "find_scenario", context->arguments->operand);
+    const bool named = strcmp(file, context->arguments->operand) != 0;
+    free(file);
+    return named;
+}
+
+static enum vp_status serve_with_page(struct vp_context context)
+{
+    struct vp_arguments arguments = *context.arguments;
+    struct vp_error err;
+    if (vp_access_init(&arguments.http_access, NULL, NULL, &err) < 0) {
+        vp_engine_fail(context.engine, err.text);
+        return VP_EXIT_USAGE;
+    }
+    arguments.given[VP_FLAG_HTTP] = "";
+    arguments.http_port = PAGE_PORT;
+    arguments.http_may_move = true;
+    context.arguments = &arguments;
+    return vp_serve_plant(&context);
+}
+
 static enum vp_status run(const struct vp_context *context)
 {
-    return vp_load_scenario(context) ? vp_serve_plant(context) : VP_EXIT_USAGE;
+    if (!vp_load_scenario(context))
+        return VP_EXIT_USAGE;
+    const bool adds_page = !context->arguments->given[VP_FLAG_HTTP] && is_named(context);
+    return adds_page ? serve_with_page(*context) : vp_serve_plant(context);
 }
 
 const struct vp_command vp_run_command = {
     .name = "run",
     .operand = "SCENARIO",
     .summary = "Serve a plant until plant.stop(), --until or a signal",
-    .example = "vplant run scenarios/home.lua --speed 60",
     .flags = VP_RUN_FLAGS,
     .run = run,
 };

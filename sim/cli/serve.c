@@ -14,7 +14,6 @@ const struct vp_command vp_serve_command = {
     .name = "serve",
     .operand = "PROFILE",
     .summary = "Serve one device on a lively site, with no scenario to write",
-    .example = "vplant serve eastron.sdm630 --tcp 5020 --pty /tmp/meter",
     .flags = VP_RUN_FLAGS | VP_TAKES(TCP) | VP_TAKES(PTY),
     .run = serve,
 };

@@ -73,6 +73,14 @@ static int start_capture(struct serving *serving, struct vp_error *err)
     return 0;
 }
 
+static bool open_http(struct serving *serving, uint16_t port, struct vp_error *err)
+{
+    const struct vp_context *context = serving->context;
+    struct vp_api *api = vp_api_new(&serving->pacer, context->engine, context->script);
+    serving->http = vp_http_open(context->loop, api, &context->arguments->http_access, port, err);
+    return serving->http != NULL;
+}
+
 static int open_all(struct serving *serving, struct vp_error *err)
 {
     const struct vp_context *context = serving->context;
@@ -82,13 +90,9 @@ static int open_all(struct serving *serving, struct vp_error *err)
     for (size_t i = 0; i < context->engine->link_count; i++)
         if (vp_link_open(context->engine->links[i], context->loop, err) < 0)
             return -1;
-    if (arguments->given[VP_FLAG_HTTP]) {
-        struct vp_api *api = vp_api_new(&serving->pacer, context->engine, context->script);
-        serving->http =
-            vp_http_open(context->loop, api, &arguments->http_access, arguments->http_port, err);
-        if (!serving->http)
-            return -1;
-    }
+    if (arguments->given[VP_FLAG_HTTP] && !open_http(serving, arguments->http_port, err) &&
+        !(arguments->http_may_move && open_http(serving, 0, err)))
+        return -1;
     if (arguments->given[VP_FLAG_PCAP] && start_capture(serving, err) < 0)
         return -1;
     if (context->state && vp_state_save(context->state, context->loop, err) < 0)

@@ -95,7 +95,6 @@ const struct vp_command vp_test_command = {
     .rest = "[SCENARIO...]",
     .takes_command = true,
     .summary = "Judge scenarios, with the command after -- as the EMS",
-    .example = "vplant test tests/*.lua --junit report.xml -- ./my-ems",
     .flags = (VP_RUN_FLAGS & ~VP_TAKES(STATE)) | VP_TAKES(JUNIT) | VP_TAKES(TIME_LIMIT) |
              VP_TAKES(CONNECT_TIMEOUT) | VP_TAKES(MAY_EXIT),
     .run = test,

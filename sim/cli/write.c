@@ -1,6 +1,7 @@
 /* `vplant write`. */
 #include "sim/base/log.h"
 #include "sim/base/memory.h"
+#include "sim/cli/examples.h"
 #include "sim/cli/target.h"
 #include "sim/master/orders.h"
 
@@ -56,8 +57,7 @@ static enum vp_status write_values(struct vp_visit *visit)
 {
     const struct vp_arguments *arguments = visit->arguments;
     if (!arguments->rest_count)
-        return vp_error_set(&visit->err, VP_EXIT_USAGE, "write needs a NAME=VALUE, as in: %s",
-                            vp_write_command.example);
+        return vp_examples_explain("write", "a NAME=VALUE", VP_EXIT_USAGE, &visit->err);
     struct vp_orders orders;
     int rc = vp_orders_parse(&orders, visit->image.device, arguments->rest, arguments->rest_count,
                              &visit->err);
@@ -79,7 +79,6 @@ const struct vp_command vp_write_command = {
     .operand = "PROFILE",
     .rest = "NAME=VALUE...",
     .summary = "Write registers by name, and read them back",
-    .example = "vplant write sunspec.hybrid storage_MinRsvPct=20 --tcp 5020",
     .flags = VP_TARGET_FLAGS | VP_TAKES(READING_FORMAT),
     .run = run,
 };

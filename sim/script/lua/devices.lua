@@ -144,9 +144,17 @@ local function start(owner, compiled, options, all, quirks)
   nodes.set_all(owner, "settings.", check.table(options.settings or {}, owner.path .. ": settings"))
 end
 
----@param site table
----@param source string|table a profile's name, or the profile itself
----@param options table
+---With any option or input of the device, and its profile's own options.
+---@class DeviceOptions
+---@field name string
+---@field quirks table<string, any>?
+---@field settings table<string, number|string>?
+---@field reply_delay (number|string)?
+---@field at (string|table)? what a meter measures
+
+---@param site Site
+---@param source ProfileName|string|table a profile's name or file, or the profile itself
+---@param options DeviceOptions
 ---@return Device
 function devices.add(site, source, options)
   check.still_loading "site:device"

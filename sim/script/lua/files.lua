@@ -21,6 +21,14 @@ function files.exists(path)
   return file ~= nil and select(2, file:read(0)) == nil
 end
 
+---The paths that match, in order.
+---@param start string taken literally
+---@param pattern string what follows it, with the shell's wildcards
+---@return string[]
+function files.find(start, pattern)
+  return core.find_files(start:gsub("[*?[\\]", "\\%0") .. pattern)
+end
+
 ---The file as UTF-8 with LF line ends and no byte-order mark.
 ---@param path string
 ---@return string? text

@@ -10,6 +10,7 @@ local plant = require "vplant"
 local poll_clock = require "vplant.poll_clock"
 local profiles = require "vplant.profiles"
 local review = require "vplant.review"
+local shipped = require "vplant.shipped"
 local sites = require "vplant.sites"
 local tasks = require "vplant.tasks"
 local trial = require "vplant.trial"
@@ -28,7 +29,10 @@ for _, name in ipairs { "update", "fault", "read", "written" } do
 end
 
 -- Commands load their modules only when they are used.
-for _, name in ipairs { "serve", "model_target", "list_devices", "print_map", "print_quantities", "show_series" } do
+for _, name in ipairs {
+  "serve", "model_target", "list_devices", "list_scenarios", "print_map", "print_quantities", "print_annotations",
+  "show_series",
+} do
   hooks[name] = function(...) require("vplant." .. name)(...) end
 end
 
@@ -61,10 +65,18 @@ function hooks.set_argument(key, value)
   plant.args[key] = value
 end
 
----@param path string
-function hooks.load(path)
-  files.folder = path:match "^(.*)/" or "."
-  profiles.search_beside_scenario(files.folder)
+hooks.find_scenario = shipped.resolve
+
+---@param word string a file, or a shipped scenario's name
+function hooks.load(word)
+  local path = shipped.resolve(word)
+  local folder = path:match "^(.*)/" or "."
+  if path == word then
+    files.folder = folder
+  elseif files.exists(word .. ".lua") then
+    core.log(("'%s' is the shipped scenario; for the file here, give %s.lua"):format(word, word))
+  end
+  profiles.search_beside_scenario(folder)
   loader.load(path)()
   if not sites.any() then error(path .. ": the scenario makes no site; start with plant.site{ name = ... }", 0) end
   poll_clock.check()

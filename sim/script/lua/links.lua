@@ -148,20 +148,53 @@ local function add(transport, config)
 end
 
 -- Each group of options has its rules and its defaults.
+
+---@class LinkOptions
+---@field units table<integer, Device|Device[]>
+---@field name string?
+---@field min_gap (number|string)?
+---@field pace boolean?
 local ANY = { rules = { name = check.name, units = units, min_gap = check.duration } }
+
+---@class NetworkOptions: LinkOptions
+---@field host string?
+---@field port integer|string|nil
+---@field framing ("mbap"|"rtu"|"ascii")?
 local NETWORK = {
   rules = { host = check.text, port = check.integer(0, 65535), framing = check.one_of { "mbap", "rtu", "ascii" } },
   host = "127.0.0.1", port = 5020, framing = "mbap",
 }
+
+---@class TcpOptions: NetworkOptions
+---@field max_connections integer?
+---@field deaf_for (number|string)?
+---@field idle_timeout (number|string)?
 local CONNECTIONS = {
   rules = { max_connections = check.integer(1, 1000), deaf_for = check.duration, idle_timeout = check.period },
 }
 local UNPACED = { rules = { pace = check.flag } }
+
+---@class LineOptions
+---@field baud integer?
+---@field parity ("none"|"even"|"odd")?
+---@field stop_bits (1|2)?
 local LINE = {
   rules = { baud = line.baud, parity = line.parity, stop_bits = line.stop_bits },
   baud = 9600, parity = "none", stop_bits = 1, data_bits = 8, pace = true,
 }
+
+---@class GatewayOptions: TcpOptions, LineOptions
+---@field timeout (number|string)?
 local GATEWAY = { rules = { timeout = check.period }, gateway = true, timeout = 500 }
+
+---@class SerialOptions: LinkOptions, LineOptions
+---@field framing ("rtu"|"ascii")?
+---@field data_bits (7|8)?
+---@field path string? of the PTY's symlink
+---@field mode string? such as "0660"
+---@field device string? a real port
+---@field rs485 boolean?
+---@field local_echo boolean?
 local SERIAL = {
   rules = {
     framing = check.one_of { "rtu", "ascii" }, data_bits = check.one_of { 7, 8 }, pace = check.flag,
@@ -193,25 +226,25 @@ local function listen(transport, config)
   return add(transport, config)
 end
 
----@param options table
+---@param options TcpOptions
 ---@return Link
 function links.tcp(options)
   return listen("tcp", configure("plant.tcp", options, "lan", { ANY, NETWORK, CONNECTIONS, UNPACED }))
 end
 
----@param options table
+---@param options NetworkOptions
 ---@return Link
 function links.udp(options)
   return listen("udp", configure("plant.udp", options, "lan", { ANY, NETWORK, UNPACED }))
 end
 
----@param options table
+---@param options GatewayOptions
 ---@return Link
 function links.gateway(options)
   return listen("tcp", configure("plant.gateway", options, "lan", { ANY, NETWORK, CONNECTIONS, LINE, GATEWAY }))
 end
 
----@param options table
+---@param options SerialOptions
 ---@return Link
 function links.serial(options)
   local config = configure("plant.serial", options, "bus", { ANY, LINE, SERIAL })

@@ -1,6 +1,7 @@
 -- `vplant quantities`: the plant's vocabulary, one table for each kind of part.
 local core = require "vplant.core"
 local sheets = require "vplant.sheets"
+local vocabulary = require "vplant.vocabulary"
 
 local function values_of(quantity)
   if quantity.form == "choice" then return table.concat(quantity.labels, ", ") end
@@ -9,7 +10,7 @@ local function values_of(quantity)
   return ("%g to %g"):format(quantity.min, quantity.max)
 end
 
-local function sheet_of(part, reach)
+local function sheet_of(part)
   local rows = {}
   for _, quantity in ipairs(part.quantities) do
     rows[#rows + 1] = {
@@ -19,25 +20,17 @@ local function sheet_of(part, reach)
   end
   for _, child in ipairs(part.children) do
     local name = child.count > 0 and ("%s1 to %s%d"):format(child.name, child.name, child.count) or child.name
-    rows[#rows + 1] = { part = part.name, name = name, role = "part", meaning = "See " .. reach(child.type) }
+    rows[#rows + 1] = { part = part.name, name = name, role = "part", meaning = "See " .. child.type.name }
   end
-  local note = part.help .. (part.extends and (" It also has all of %s."):format(reach(part.extends)) or "")
+  local note = part.help .. (part.extends and (" It also has all of %s."):format(part.extends.name) or "")
   return { title = part.name, note = note, columns = { "name", "role", "values", "meaning" }, rows = rows }
 end
 
 ---@param format string
 return function(format)
-  local parts, by_type, list, all = {}, {}, {}, {}
-  local function reach(part_type)
-    if not by_type[part_type] then
-      by_type[part_type] = core.describe_type(part_type)
-      parts[#parts + 1] = by_type[part_type]
-    end
-    return by_type[part_type].name
-  end
-  for _, root in ipairs { core.root_types() } do reach(root) end
-  for i, part in ipairs(parts) do
-    list[i] = sheet_of(part, reach)
+  local list, all = {}, {}
+  for i, part in ipairs(vocabulary()) do
+    list[i] = sheet_of(part)
     table.move(list[i].rows, 1, #list[i].rows, #all + 1, all)
   end
   if format == "json" then return print(core.to_json(all)) end

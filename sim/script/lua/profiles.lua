@@ -100,7 +100,7 @@ end
 function profiles.names(from)
   local names = {}
   for i = (from or 0) + 1, #folders do
-    for _, path in ipairs(core.find_files(folders[i]:gsub("[*?[\\]", "\\%0") .. "/*/*.???")) do
+    for _, path in ipairs(files.find(folders[i], "/*/*.???")) do
       local name, extension = path:match "([^/]+/[^/]+)%.(...)$"
       name = name:gsub("/", ".")
       if extension == "lua" and not name:find "^lib%." and is_profile(require(name))

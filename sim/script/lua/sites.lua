@@ -9,6 +9,7 @@ local sites = {}
 ---Any quantity of the site is a field too, and so is each of its devices.
 ---@class Site
 ---@field name string
+---@field [string] Device
 local Site = { device = devices.add, has_part = nodes.has_part }
 
 local by_name = {}
@@ -41,7 +42,12 @@ local function fit(owner, given)
   end
 end
 
----@param options table
+---With any option or input of the site.
+---@class SiteOptions
+---@field name string
+---@field timezone string?
+
+---@param options SiteOptions
 ---@return Site
 function sites.add(options)
   check.still_loading "plant.site"

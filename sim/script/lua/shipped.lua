@@ -1,0 +1,61 @@
+-- The scenarios that ship with vplant, which go by names such as "home" and "field/late_reply".
+local check = require "vplant.check"
+local core = require "vplant.core"
+local files = require "vplant.files"
+
+local shipped = {}
+
+shipped.folder = core.home .. "/scenarios"
+
+---@class ShippedScenario
+---@field scenario string its name
+---@field title string the first sentence of its header
+---@field file string
+
+local function title_of(source)
+  local header = ("\n" .. source):gsub("\n%-%- ", " "):match "^[^\n]*"
+  return header:match "^ (.-)%.%s" or header:match "^ ?(.-)%.?$"
+end
+
+---@return ShippedScenario[]
+function shipped.list()
+  local list = {}
+  for _, pattern in ipairs { "/*.lua", "/*/*.lua" } do
+    for _, file in ipairs(files.find(shipped.folder, pattern)) do
+      local source = assert(files.text(file))
+      local is_module = source:find "\nreturn%s"
+      if not is_module then
+        list[#list + 1] = { scenario = file:sub(#shipped.folder + 2, -5), title = title_of(source), file = file }
+      end
+    end
+  end
+  return list
+end
+
+-- It opens nothing, because the path may be a pipe.
+local function is_file(path)
+  return files.find(path, "")[1] ~= nil and files.find(path, "/.")[1] == nil
+end
+
+local function refuse(word, meant)
+  check.fail("%s: no such file or shipped scenario; did you mean '%s'?", word, meant)
+end
+
+---The file that a command's SCENARIO stands for: a file of that name, or else a shipped scenario.
+---Raises an error with the nearest name if it is neither, unless it was plainly meant as a path.
+---@param word string
+---@return string
+function shipped.resolve(word)
+  if is_file(word) then return word end
+  local file_of = {}
+  for _, it in ipairs(shipped.list()) do file_of[it.scenario] = it.file end
+  if file_of[word] then return file_of[word] end
+  local bare = word:gsub("^scenarios/", ""):gsub("%.lua$", "")
+  if file_of[bare] then refuse(word, bare) end
+  if is_file(word .. ".lua") then refuse(word, word .. ".lua") end
+  local is_path = word:find "^/" or word:find "%." or files.find(word, "/.")[1]
+  if is_path or not next(file_of) then return word end
+  refuse(word, core.nearest(word, check.sorted_keys(file_of)))
+end
+
+return shipped
