@@ -3,6 +3,7 @@
 # make test   runs every test, then again under ASan and UBSan   (likewise)
 # make lint   runs the linters            (likewise)
 # make docs   rewrites the generated tables in docs/
+# make install, make uninstall, make deb   see packaging/rules.mk
 
 BUILD  ?= build
 CFLAGS ?= -O2 -g
@@ -65,6 +66,9 @@ interop: $(BUILD)/vplant $(BUILD)/example-ems | unit
 lint:
 	@.ci/packages $(LINT_PACKAGES)
 	@clang-format --dry-run -Werror $(C_FILES)
+	@clang -fsyntax-only $(COMPILE) $(WARNINGS) $(filter %.c,$(C_FILES))
+	$(PYTHON) -B .ci/layers.py
+	shellcheck packaging/*.sh packaging/*.bash
 	luacheck --quiet .
 	$(PYTHON) -m flake8
 	+@$(SUBMAKE) tidy
@@ -107,9 +111,11 @@ $(BUILD)/modules.o: sim/script/embed.sh $(LUA_MODULES) sim/script/modules.h
 	@sh $< $(LUA_MODULES) | $(CC) $(COMPILE) $(CFLAGS) -x c -c -o $@ -
 
 $(BUILD)/sim/http/route_openapi.o: docs/openapi.json
+$(BUILD)/sim/cli/examples.o: sim/cli/examples.txt
 
 $(BUILD)/%.tidy: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	@mkdir -p $(@D) && echo "TIDY $<"
 	@clang-tidy --quiet $< -- $(COMPILE) >$@ 2>&1 || { cat $@; exit 1; }
 
+include packaging/rules.mk
 -include $(patsubst %.c,$(BUILD)/%.d,$(filter %.c,$(C_FILES)))

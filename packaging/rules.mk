@@ -1,0 +1,24 @@
+# make install     copies vplant to DESTDIR/PREFIX
+# make uninstall   removes what that copied
+# make deb         builds a Debian package in DEB_DIR   (installs missing packages first)
+
+PREFIX  ?= /usr/local
+DEB_DIR ?= $(BUILD)
+CHART_JS ?= /usr/share/javascript/chart.js/chart.min.js
+
+DEB_PACKAGES  := $(BUILD_PACKAGES) dpkg-dev binutils git libjs-chart.js
+TEST_PACKAGES += $(DEB_PACKAGES) bash-completion groff-base
+LINT_PACKAGES += clang shellcheck
+
+.PHONY: install uninstall deb
+
+install: $(BUILD)/vplant
+	@CHART_JS="$(CHART_JS)" packaging/install.sh $< "$(DESTDIR)" "$(PREFIX)"
+
+uninstall:
+	@packaging/uninstall.sh "$(DESTDIR)$(PREFIX)"
+
+deb:
+	@.ci/packages $(DEB_PACKAGES)
+	+@$(SUBMAKE) -s all
+	@CHART_JS="$(CHART_JS)" packaging/deb.sh $(BUILD)/vplant "$(DEB_DIR)"
