@@ -1,7 +1,7 @@
 -- The demo plant: a home with a hybrid inverter, its battery's BMS, a grid meter and a UPS.
 -- It starts on a June morning whatever the real hour is, and always has something to show.
 --
---   vplant run scenarios/home.lua [--speed 60] [--set port=5020] [--set path=/tmp/vplant-bus]
+--   vplant run home [--speed 60] [--set host=127.0.0.1] [--set port=5020] [--set path=/tmp/vplant-bus]
 local plant = require "vplant"
 
 plant.clock{ start = "2026-06-21T09:00:00+02:00", step = "100ms" }
@@ -36,7 +36,7 @@ local ups = home:device("east.ea660", {
 })
 
 local units = { [1] = inverter, [2] = meter, [3] = bms, [4] = ups }
-plant.tcp{ name = "lan", port = plant.args.port or 5020, units = units }
+plant.tcp{ name = "lan", host = plant.args.host, port = plant.args.port or 5020, units = units }
 plant.serial{ name = "bus", path = plant.args.path, baud = 9600, units = units }
 
 local function report()
