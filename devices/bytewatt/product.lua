@@ -71,6 +71,7 @@ return function(model)
   return {
     title = model.title,
     kind = "inverter",
+    mode = "work_mode",
     ratings_w = model.ratings_w,
     line = { unit = 0x55, baud = 9600, parity = "none", stop_bits = 1, reply_delay = "30ms", least_interval = "300ms" },
     options = { serial = { default = "BW" .. model.code .. "24110500001", help = "Of the EMS: up to 16 characters" } },

@@ -35,6 +35,7 @@ return function(family)
   return {
     title = models.families[family].title,
     kind = family == "pbd" and "charger" or "inverter",
+    mode = family ~= "pbd" and "mode" or nil,
     ratings_w = models.list(family, "rated_w"),
     line = { unit = 1, baud = 9600, stop_bits = 2 },
     options = {

@@ -25,6 +25,7 @@ return function(model)
   return {
     title = model.title,
     kind = "inverter",
+    mode = "energy_storage_mode",
     ratings_w = model.ratings_w,
     line = { unit = 1, baud = 9600, reply_delay = "75ms" },
     options = options.declared,

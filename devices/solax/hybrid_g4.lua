@@ -24,6 +24,7 @@ return function(model)
   return {
     title = model.title,
     kind = "inverter",
+    mode = "work_mode",
     ratings_w = model.ratings_w,
     line = { unit = 1, baud = 19200, least_interval = "1s" },
     circuits = { { name = "dry_contact", on = "site" }, { name = "battery_heater", on = "site" } },

@@ -3,7 +3,7 @@
 
 static json_t *list_faults(struct vp_api *api, const struct vp_device *device)
 {
-    const json_t *facts = json_object_get(vp_catalogue(api, device), "faults");
+    const json_t *facts = vp_fault_catalogue(api, device);
     json_t *faults = json_array();
     for (size_t i = 0; i < device->map->fault_count; i++) {
         json_t *fault = json_pack("{sbsb}", "active", device->faults[i] & VP_FAULT_ACTIVE, "forced",

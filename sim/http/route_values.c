@@ -151,7 +151,7 @@ static json_t *describe(struct vp_api *api, const struct vp_selected *selected)
         const json_t *settings = json_object_get(vp_catalogue(api, value->device), "settings");
         json_object_update(entry, json_array_get(settings, value->term.index));
     } else {
-        const json_t *faults = json_object_get(vp_catalogue(api, value->device), "faults");
+        const json_t *faults = vp_fault_catalogue(api, value->device);
         json_object_update_new(
             entry,
             json_pack("{sssssbsO*}", "role", "fault", "type", "boolean", "writable", true, "help",

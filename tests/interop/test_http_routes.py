@@ -60,7 +60,7 @@ def test_a_site_tells_its_topology(plant, api):
     assert {"grid", "load", "weather"} <= set(site["parts"])
     assert (devices["inverter"]["kind"], devices["inverter"]["profile"]) == ("inverter", "solax.x3_hybrid_g4")
     assert "pv" not in devices["inverter"] and "battery" not in devices["meter"]
-    assert {"path": "home.inverter.dry_contact", "on": "site"} in devices["inverter"]["circuits"]
+    assert {"path": "home.inverter.dry_contact", "name": "dry_contact", "on": "site"} in devices["inverter"]["circuits"]
     assert devices["meter"]["at"] == "home.load"
     assert devices["bms"]["battery"] == devices["inverter"]["battery"] == "home.inverter.battery"
     assert (links["lan"]["port"], links["bus"]["path"], links["bus"]["parity"]) == (plant.port(), plant.path(), "even")

@@ -27,7 +27,9 @@ end
 ---@param device Firmware which reads the plant without settling it
 function describe.wiring(owner, device)
   local profile, circuits = owner.compiled.profile, {}
-  for i, it in ipairs(profile.circuits) do circuits[i] = { path = fitted(owner, it.name), on = it.on } end
+  for i, it in ipairs(profile.circuits) do
+    circuits[i] = { path = fitted(owner, it.name), name = it.name, on = it.on }
+  end
   local kind, battery, pv = profile.kind, fitted(owner, "battery"), fitted(owner, "pv")
   return {
     title = profile.title, circuits = circuits, parallel = owner.parallel,
@@ -35,7 +37,7 @@ function describe.wiring(owner, device)
     at = kind == "meter" and owner.meter_at or nil, meter2_at = kind ~= "meter" and owner.meter_at or nil,
     battery = battery and device.battery.present and (owner.shares or battery) or nil,
     pv = pv and (device.pv.peak_w > 0 or not device.pv.follows_sun) and pv or nil,
-    load = fitted(owner, "load"),
+    load = fitted(owner, "load"), mode = profile.mode and owner.path .. ".settings." .. profile.mode,
   }
 end
 
@@ -73,11 +75,16 @@ function describe.catalogue(owner)
     spaces = each(plain.spaces, function(it) return { name = it.name, read = it.read, write = it.write } end),
     registers = each(catalogue.registers(plain), register),
     settings = each(plain.settings, setting),
-    faults = each(plain.faults, function(it) return { name = it.name, effect = it.effect, help = it.help } end),
   }
 end
 
----@param what "wiring"|"catalogue"
+---Apart from the catalogue, which holds up the links while a large map is laid out again.
+---@param owner Owner
+function describe.faults(owner)
+  return each(owner.compiled.faults, function(it) return { name = it.name, effect = it.effect, help = it.help } end)
+end
+
+---@param what "wiring"|"catalogue"|"faults"
 ---@param site string
 ---@param name string
 ---@return table

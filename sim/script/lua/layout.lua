@@ -205,6 +205,9 @@ function layout.of(profile, variant)
   local spaces = spaces_of(resolved "spaces", context)
   local settings, setting_named = settings_of(spaces, resolved "state", context)
   for _, setting in ipairs(settings) do setting.kept = setting.eeprom end
+  if profile.mode and not setting_named[profile.mode] then
+    check.unknown(context .. ": mode", "setting", profile.mode, check.sorted_keys(setting_named))
+  end
   for _, name in ipairs(profile.keeps or {}) do
     local setting = setting_named[name]
       or check.unknown(context .. ": keeps", "setting", name, check.sorted_keys(setting_named))

@@ -25,6 +25,7 @@ local profiles = {}
 ---@field map lightuserdata
 ---@field profile Profile
 ---@field variant table what it was compiled for
+---@field faults table[]
 ---@field effect_of table<string, string> by fault
 ---@field example table? a row worth reading first
 
@@ -69,7 +70,8 @@ for name in ("start attached restored boot check written update fault read refus
 end
 
 local PROFILE = {
-  title = check.text, kind = check.one_of(kinds()), variant = check.func, ratings_w = check.list_of(check.finite),
+  title = check.text, mode = rows.name,
+  kind = check.one_of(kinds()), variant = check.func, ratings_w = check.list_of(check.finite),
   spaces = check.type "table|function", faults = check.type "table|function", state = check.type "table|function",
   defaults = check.type "table|function", options = declarations, quirks = declarations, functions = check.table,
   firmware = options_rule(HOOKS), line = options_rule(line.FACTORY), keeps = check.list_of(rows.name),
@@ -223,7 +225,8 @@ function profiles.compile(profile, variant)
     for _, fault in ipairs(plain.faults) do effect_of[fault.name] = fault.effect end
     profile.variants[key] = {
       map = check.must("profile " .. profile.name, core.compile_map(plain)),
-      profile = profile, variant = variant, effect_of = effect_of, example = example_of(plain.spaces),
+      profile = profile, variant = variant, faults = plain.faults, effect_of = effect_of,
+      example = example_of(plain.spaces),
     }
   end
   return profile.variants[key]
