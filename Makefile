@@ -1,5 +1,5 @@
 # make        builds build/vplant; installs nothing
-# make run    starts the demo plant       (installs missing packages first)
+# make run    starts the demo plant, or SCENARIO=FILE   (installs missing packages first)
 # make test   runs every test, then again under ASan and UBSan   (likewise)
 # make lint   runs the linters            (likewise)
 # make docs   rewrites the generated tables in docs/
@@ -10,12 +10,16 @@ CFLAGS ?= -O2 -g
 PYTHON ?= /usr/bin/python3
 JOBS   := $(shell nproc 2>/dev/null || echo 2)
 
+SCENARIO := scenarios/home.lua
+CHART_JS ?= /usr/share/javascript/chart.js/chart.min.js
+
 BUILD_PACKAGES := gcc libc6-dev pkg-config libev-dev libmodbus-dev liblua5.4-dev \
-                  libmicrohttpd-dev libjansson-dev libmd-dev libcsv-dev tzdata
+                  libmicrohttpd-dev libjansson-dev libmd-dev libcsv-dev libjs-chart.js tzdata
 RUN_PACKAGES   := $(BUILD_PACKAGES) mbpoll
 TEST_PACKAGES  := $(RUN_PACKAGES) check python3-pytest python3-pytest-xdist python3-pymodbus \
-                  python3-serial python3-serial-asyncio python3-jsonschema python3-prometheus-client tshark
-LINT_PACKAGES  := $(BUILD_PACKAGES) check clang-format clang-tidy lua-check flake8
+                  python3-serial python3-serial-asyncio python3-jsonschema python3-prometheus-client tshark \
+                  chromium chromium-driver python3-selenium
+LINT_PACKAGES  := $(BUILD_PACKAGES) check clang-format clang-tidy lua-check flake8 eslint node-typescript
 
 LIBRARIES := lua5.4 libmodbus libmicrohttpd jansson libmd
 SANITIZE  := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
@@ -31,8 +35,9 @@ UNIT_SOURCES := $(wildcard tests/unit/test_*.c)
 EMS_SOURCES  := $(wildcard docs/examples/ems/*.c)
 C_FILES      := $(SOURCES) $(EMS_SOURCES) $(wildcard docs/examples/ems/*.h sim/*/*.h pty/*.h tests/*/*.[ch])
 LUA_MODULES  := $(sort $(wildcard sim/script/lua/*.lua))
+PAGE_FILES   := $(sort $(wildcard $(addprefix sim/http/page/*.,html css js svg)))
 LIB_OBJECTS  := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(CLI_SOURCES),$(SOURCES))) \
-                $(if $(LUA_MODULES),$(BUILD)/modules.o)
+                $(BUILD)/modules.o $(BUILD)/page_files.o
 UNIT_TESTS   := $(UNIT_SOURCES:%.c=$(BUILD)/%)
 
 .PHONY: all run test suite unit interop lint tidy format docs clean libraries
@@ -48,7 +53,7 @@ all: $(BUILD)/vplant $(BUILD)/example-ems
 run:
 	@.ci/packages $(RUN_PACKAGES)
 	+@$(SUBMAKE) -s all
-	@exec $(BUILD)/vplant run scenarios/home.lua --http 8502 $(ARGS)
+	@exec $(BUILD)/vplant run $(SCENARIO) --http 8502 $(ARGS)
 
 test:
 	@.ci/packages $(TEST_PACKAGES)
@@ -61,7 +66,7 @@ unit: $(UNIT_TESTS)
 	@set -e; for test in $^; do $$test; done
 
 interop: $(BUILD)/vplant $(BUILD)/example-ems | unit
-	VPLANT=$(abspath $<) $(PYTHON) -B -m pytest -q -n $(JOBS) -p no:cacheprovider tests/interop
+	VPLANT=$(abspath $<) $(PYTHON) -B -m pytest -q -n $(JOBS) --dist loadgroup -p no:cacheprovider tests/interop
 
 lint:
 	@.ci/packages $(LINT_PACKAGES)
@@ -71,6 +76,8 @@ lint:
 	shellcheck packaging/*.sh packaging/*.bash
 	luacheck --quiet .
 	$(PYTHON) -m flake8
+	tsc -p sim/http/page
+	NODE_PATH=/usr/share/nodejs eslint --format unix sim/http/page
 	+@$(SUBMAKE) tidy
 
 tidy: $(patsubst %.c,$(BUILD)/%.tidy,$(filter %.c,$(C_FILES)))
@@ -85,7 +92,7 @@ clean:
 	rm -rf $(BUILD)
 
 libraries:
-	@pkg-config --exists $(LIBRARIES) 2>/dev/null || { \
+	@pkg-config --exists $(LIBRARIES) 2>/dev/null && test -f $(CHART_JS) || { \
 	    echo "Libraries are missing. 'make run' installs them; on Debian they are:"; \
 	    echo "  $(BUILD_PACKAGES)"; exit 1; } >&2
 
@@ -106,9 +113,14 @@ $(BUILD)/%.o: %.c | libraries
 	@mkdir -p $(@D) && echo "CC $<"
 	@$(CC) $(COMPILE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/modules.o: sim/script/embed.sh $(LUA_MODULES) sim/script/modules.h
+$(BUILD)/modules.o: $(LUA_MODULES)
+$(BUILD)/page_files.o: $(PAGE_FILES) $(CHART_JS)
+$(CHART_JS): | libraries
+
+$(BUILD)/modules.o $(BUILD)/page_files.o: sim/script/embed.sh sim/script/modules.h
 	@mkdir -p $(@D)
-	@sh $< $(LUA_MODULES) | $(CC) $(COMPILE) $(CFLAGS) -x c -c -o $@ -
+	@sh $< vp_$(basename $(@F)) $(filter-out %.sh %.h,$^) | \
+	    $(CC) $(COMPILE) $(CFLAGS) -x c -c -o $@ -
 
 $(BUILD)/sim/http/route_openapi.o: docs/openapi.json
 $(BUILD)/sim/cli/examples.o: sim/cli/examples.txt

@@ -108,9 +108,8 @@ static int open_all(struct serving *serving, struct vp_error *err)
 
 static void announce(const struct serving *serving)
 {
-    vp_script_call(serving->context->script, "announce", NULL, 0);
-    if (serving->http)
-        fprintf(stderr, "control API: %s/api/v1/\n", vp_http_url(serving->http));
+    const char *url = serving->http ? vp_http_url(serving->http) : NULL;
+    vp_script_call(serving->context->script, "announce", &url, 1);
 }
 
 static int64_t end_ms(const struct vp_context *context)

@@ -10,8 +10,6 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { OK = 200, WRONG_METHOD = 405 };
-
 static vp_route list_routes;
 
 #define V1 "/api/v1/"
@@ -57,6 +55,9 @@ static const struct route {
     {"GET", V1 "fault_log", LOG, vp_get_fault_log},
     {"GET", V1 "traffic", LOG " link problems", vp_get_traffic},
     {"GET", V1 "review", "", vp_get_review},
+    {"GET", V1 "lesson", "", vp_get_lesson},
+    {"POST", V1 "lesson/answer", "", vp_post_lesson_answer},
+    {"POST", V1 "lesson/next", "", vp_post_lesson_next},
     {"GET", V1 "events", "paths interval_ms kinds site device link problems", vp_get_events},
     {"GET", V1 "openapi.json", "", vp_get_openapi},
     {"GET", V1, "", list_routes},
@@ -97,7 +98,7 @@ static void follow(const struct route *route, struct vp_call *call)
 {
     if (route->parameters && !vp_check_keys(call, call->query, route->parameters, "parameter"))
         return;
-    call->status = OK;
+    call->status = VP_OK;
     matches(route->path, call->url, call->names);
     json_t *body = route->handle(call);
     if (body)
@@ -121,7 +122,7 @@ void vp_api_handle(struct vp_call *call)
     }
     memcpy(call->allow, allow, sizeof allow);
     if (*allow)
-        vp_refuse(call, WRONG_METHOD, "use %s", allow);
+        vp_refuse(call, VP_WRONG_METHOD, "use %s", allow);
     else
         vp_refuse(call, VP_NOT_FOUND, "no such route; " V1 " lists them");
 }

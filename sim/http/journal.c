@@ -48,12 +48,6 @@ static struct vp_polls *polls_of(const struct vp_journal *journal, const struct 
     return &found->polls;
 }
 
-uint8_t vp_traffic_exception(const struct vp_traffic *traffic)
-{
-    const struct vp_answer *answer = &traffic->answer;
-    return answer->length > 1 && answer->pdu[0] & VP_EXCEPTION_FLAG ? answer->pdu[1] : 0;
-}
-
 static void note_poll(struct vp_journal *journal, const struct vp_traffic *traffic)
 {
     const struct vp_map *map = traffic->device->map;

@@ -45,7 +45,4 @@ uint64_t vp_journal_count(const struct vp_journal *journal, size_t link, enum vp
 
 const struct vp_polls *vp_journal_polls(const struct vp_journal *journal,
                                         const struct vp_device *device);
-
-/* The exception that the device answered with, or 0. */
-uint8_t vp_traffic_exception(const struct vp_traffic *traffic);
 #endif

@@ -20,7 +20,7 @@ struct stream {
     bool wanted[VP_LOG_KINDS], greeted;
     uint64_t sent[VP_LOG_KINDS]; /* the number of the last entry that it has dealt with */
     struct vp_selection selection;
-    json_t *values, *clock, *link_faults; /* as they were last sent */
+    json_t *values, *clock, *link_faults, *lesson; /* as they were last sent */
     double interval_s, values_due_s, heartbeat_due_s;
 };
 
@@ -88,6 +88,15 @@ static void send_link_faults(struct stream *stream, FILE *out)
     stream->link_faults = links;
 }
 
+static void send_lesson(struct stream *stream, FILE *out)
+{
+    json_t *lesson = vp_script_lesson(stream->api->script, "show", NULL);
+    if (json_object_size(lesson) && !json_equal(lesson, stream->lesson))
+        emit(out, "lesson", json_incref(lesson));
+    json_decref(stream->lesson);
+    stream->lesson = lesson;
+}
+
 /* Old traffic is of no use to a live view, so that skips ahead sooner than its log wraps. */
 static uint64_t first_to_send(const struct stream *stream, enum vp_log_kind kind)
 {
@@ -137,6 +146,7 @@ static enum vp_feed_state fill(struct vp_feed *feed, FILE *out)
     if (values_due) {
         send_values(stream, out);
         send_link_faults(stream, out);
+        send_lesson(stream, out);
         stream->values_due_s = now_s + stream->interval_s;
     }
     if (!closing)
@@ -154,6 +164,7 @@ static void close_stream(struct vp_feed *feed)
     json_decref(stream->values);
     json_decref(stream->clock);
     json_decref(stream->link_faults);
+    json_decref(stream->lesson);
     free(stream);
 }
 

@@ -4,7 +4,8 @@
 #include "sim/engine/selection.h"
 #include "sim/http/api.h"
 
-enum { VP_BAD_REQUEST = 400, VP_NOT_FOUND = 404, VP_CONFLICT = 409, VP_UNAVAILABLE = 503 };
+enum { VP_OK = 200, VP_BAD_REQUEST = 400, VP_NOT_FOUND = 404, VP_WRONG_METHOD = 405 };
+enum { VP_CONFLICT = 409, VP_UNAVAILABLE = 503 };
 
 /* Returns the reply's body; or NULL if it refused the call, gave it a feed or made it wait. */
 typedef json_t *vp_route(struct vp_call *call);
@@ -18,6 +19,7 @@ vp_route vp_get_sensor_faults, vp_post_sensor_fault, vp_delete_sensor_fault;
 vp_route vp_put_power, vp_post_reboot;
 vp_route vp_get_link_faults, vp_post_link_fault, vp_delete_link_faults, vp_delete_link_fault;
 vp_route vp_get_writes, vp_get_traffic, vp_get_fault_log, vp_get_review;
+vp_route vp_get_lesson, vp_post_lesson_answer, vp_post_lesson_next;
 vp_route vp_get_trends, vp_get_events, vp_get_metrics, vp_get_openapi;
 
 /* Those of the following that take a call refuse it when they return NULL or false. */

@@ -4,6 +4,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/engine/json.h"
+#include "sim/http/page_files.h"
 #include "sim/link/socket.h"
 
 #include <errno.h>
@@ -11,6 +12,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Trusted types make a browser refuse any text that would be taken for markup. */
+static const char CONTENT_POLICY[] =
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'; trusted-types 'none'";
 static const double TICK_S = 0.05;
 enum { BODY_MAX = 65536, HEAD_MEMORY = 65536, CONNECTIONS_MAX = 256, IDLE_TIMEOUT_S = 60 };
 enum { FEED_BLOCK = 32768, CLOSING_RUNS = 4 };
@@ -106,6 +112,7 @@ static enum MHD_Result reply(struct request *request)
                             call->feed ? call->feed->content_type : "application/json");
     MHD_add_response_header(response, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
     MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
+    MHD_add_response_header(response, "Content-Security-Policy", CONTENT_POLICY);
     if (*call->allow)
         MHD_add_response_header(response, MHD_HTTP_HEADER_ALLOW, call->allow);
     if (call->status == MHD_HTTP_UNAUTHORIZED)
@@ -137,7 +144,8 @@ static bool admit(struct request *request)
         return vp_refuse(&request->call, MHD_HTTP_FORBIDDEN,
                          *access->token ? "Origin must be loopback, or the same as Host"
                                         : "Host and Origin must be loopback");
-    return vp_access_allows_token(access, header(request, "Authorization")) ||
+    return vp_page_files_own(request->call.url) ||
+           vp_access_allows_token(access, header(request, "Authorization")) ||
            vp_refuse(&request->call, MHD_HTTP_UNAUTHORIZED,
                      "send the token in the header Authorization: Bearer TOKEN");
 }
@@ -175,6 +183,8 @@ static void handle(struct request *request)
         refuse_size(request);
     } else if (request->waited) {
         vp_api_arrive(call);
+    } else if (vp_page_files_own(call->url)) {
+        vp_page_files_serve(call);
     } else if (call->api->closing) {
         vp_refuse(call, MHD_HTTP_SERVICE_UNAVAILABLE, "the plant has stopped");
     } else {

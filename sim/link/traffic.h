@@ -37,6 +37,13 @@ struct vp_traffic {
     char faults[128]; /* what the link's faults did, in words; otherwise empty */
 };
 
+/* The exception that the device answered with, or 0. */
+static inline uint8_t vp_traffic_exception(const struct vp_traffic *traffic)
+{
+    const struct vp_answer *answer = &traffic->answer;
+    return answer->length > 1 && answer->pdu[0] & VP_EXCEPTION_FLAG ? answer->pdu[1] : 0;
+}
+
 enum vp_tap_kind {
     VP_TAP_CONNECTED,
     VP_TAP_RECEIVED,

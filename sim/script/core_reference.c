@@ -1,4 +1,5 @@
 /* vplant.core: what the commands that print reference tables need. */
+#include "sim/engine/json.h"
 #include "sim/script/core.h"
 
 #include <jansson.h>
@@ -110,8 +111,17 @@ static json_t *json_of_top(lua_State *L)
     else if (lua_type(L, -1) == LUA_TNUMBER)
         value = json_real(lua_tonumber(L, -1));
     else if (lua_isstring(L, -1))
-        value = json_stringn(lua_tostring(L, -1), lua_rawlen(L, -1));
+        value = vp_json_text(lua_tostring(L, -1), lua_rawlen(L, -1));
     return value ? value : json_null();
+}
+
+static json_t *call_for_json(struct vp_script *script, int arguments)
+{
+    if (!vp_hook_call(script, arguments, 1))
+        return NULL;
+    json_t *result = json_of_top(script->lua);
+    lua_pop(script->lua, 1);
+    return result;
 }
 
 json_t *vp_script_describe(struct vp_script *script, const char *what,
@@ -121,11 +131,17 @@ json_t *vp_script_describe(struct vp_script *script, const char *what,
     lua_pushstring(L, what);
     lua_pushstring(L, device->equipment->site->name);
     lua_pushstring(L, device->name);
-    if (!vp_hook_call(script, 3, 1))
+    return call_for_json(script, 3);
+}
+
+json_t *vp_script_lesson(struct vp_script *script, const char *action, const char *text)
+{
+    if (script->engine->failed)
         return NULL;
-    json_t *description = json_of_top(L);
-    lua_pop(L, 1);
-    return description;
+    lua_State *L = vp_hook_push(script, "lesson");
+    lua_pushstring(L, action);
+    lua_pushstring(L, text);
+    return call_for_json(script, 2);
 }
 
 /* (value) -> JSON. What JSON cannot hold becomes null. */

@@ -1,4 +1,4 @@
-/* modules.h: the Lua half of the API (sim/script/lua/), which the build puts into the binary. */
+/* modules.h: text files that the build puts into the binary. */
 #ifndef VP_MODULES_H
 #define VP_MODULES_H
 
@@ -6,6 +6,6 @@ struct vp_module {
     const char *name, *source;
 };
 
-/* Ends with a NULL name. */
+/* The Lua half of the API (sim/script/lua/). Ends with a NULL name. */
 extern const struct vp_module vp_modules[];
 #endif

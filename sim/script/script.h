@@ -30,6 +30,9 @@ char *vp_script_ask(struct vp_script *script, const char *hook, const char *text
 json_t *vp_script_describe(struct vp_script *script, const char *what,
                            const struct vp_device *device);
 
+/* Calls lesson.act of lua/lesson.lua. text may be NULL. Returns NULL if the engine has failed. */
+json_t *vp_script_lesson(struct vp_script *script, const char *action, const char *text);
+
 uint64_t vp_script_seed(const struct vp_script *script);
 
 void vp_script_free(struct vp_script *script);

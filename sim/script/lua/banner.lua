@@ -1,5 +1,7 @@
 -- What a plant says once it listens: each link, its units, and an mbpoll command for each that mbpoll reaches.
+-- The web page's address comes last, where it is seen.
 local check = require "vplant.check"
+local lesson = require "vplant.lesson"
 local links = require "vplant.links"
 local nodes = require "vplant.nodes"
 
@@ -45,8 +47,9 @@ local function add_some(lines, items, noun, add)
   if #items > MOST_SHOWN then lines[#lines + 1] = ("  and %d more %s"):format(#items - MOST_SHOWN, noun) end
 end
 
+---@param url string? where --http listens
 ---@return string
-return function()
+return function(url)
   local lines = {}
   add_some(lines, links.all, "links", function(link)
     lines[#lines + 1] = heading(link)
@@ -58,6 +61,12 @@ return function()
       lines[#lines + 1] = example and "    " .. mbpoll(link, id, example) or nil
     end)
   end)
+  if url then
+    lines[#lines + 1] = ("control API: %s/api/v1/\n\nOpen %s/ in a browser to %s.\n"):format(url, url,
+      lesson.exists() and "take the lesson" or "see the plant")
+  elseif lesson.exists() then
+    lines[#lines + 1] = "This scenario has a lesson, which is shown on the web page: add --http 8502"
+  end
   lines[#lines + 1] = ""
   return table.concat(lines, "\n")
 end

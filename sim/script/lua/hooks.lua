@@ -4,6 +4,7 @@ local drivers = require "vplant.drivers"
 local expectations = require "vplant.expectations"
 local files = require "vplant.files"
 local firmware = require "vplant.firmware"
+local lesson = require "vplant.lesson"
 local links = require "vplant.links"
 local loader = require "vplant.loader"
 local plant = require "vplant"
@@ -19,7 +20,7 @@ local writes = require "vplant.writes"
 local hooks = {
   explain = tasks.explain, drive = drivers.run, release = drivers.release_path,
   power = firmware.power, check = firmware.check, refused = firmware.refused,
-  flash = firmware.flash, restore = firmware.restore,
+  flash = firmware.flash, restore = firmware.restore, lesson = lesson.act,
   begin_trial = trial.begin, read_output = trial.read_output, follow_exit = trial.follow_exit,
   account = trial.account, make_fatal = review.fatal_by_flag, advance_on_poll = poll_clock.choose_by_flag,
 }
@@ -82,8 +83,9 @@ function hooks.load(word)
   poll_clock.check()
 end
 
-function hooks.announce()
-  io.stderr:write(require "vplant.banner"())
+---@param url string? where --http listens
+function hooks.announce(url)
+  io.stderr:write(require "vplant.banner"(url))
 end
 
 math.randomseed(core.seed)

@@ -3,6 +3,7 @@ local check = require "vplant.check"
 local clock = require "vplant.clock"
 local core = require "vplant.core"
 local expectations = require "vplant.expectations"
+local lesson = require "vplant.lesson"
 local links = require "vplant.links"
 local poll_clock = require "vplant.poll_clock"
 local review = require "vplant.review"
@@ -18,7 +19,7 @@ local plant = {
   ramp = sources.ramp, noise = sources.noise, series = require "vplant.series", weather = require "vplant.weather",
   expect = expectations.expect, always = expectations.always,
   findings = review.findings, fatal = review.fatal, writes = review.writes,
-  advance_on_poll = poll_clock.choose, on_output = trial.on_output,
+  advance_on_poll = poll_clock.choose, on_output = trial.on_output, lesson = lesson.define,
 }
 
 ---@return number seconds since the start
