@@ -4,9 +4,8 @@
 
 PREFIX  ?= /usr/local
 DEB_DIR ?= $(BUILD)
-CHART_JS ?= /usr/share/javascript/chart.js/chart.min.js
 
-DEB_PACKAGES  := $(BUILD_PACKAGES) dpkg-dev binutils git libjs-chart.js
+DEB_PACKAGES  := $(BUILD_PACKAGES) dpkg-dev binutils git
 TEST_PACKAGES += $(DEB_PACKAGES) bash-completion groff-base
 LINT_PACKAGES += clang shellcheck
 

@@ -1,7 +1,7 @@
 -- A factory that shaves its peaks: a PCS and two PBD solar chargers on one battery, that battery's BMS, a grid meter
 -- and the UPS of the server room. The PCS caps the import at 150 kW, and feeds the factory in an outage at 16:00.
 --
---   vplant run scenarios/commercial.lua [--speed 60] [--set hour=9] [--set port=5020] [--set path=/tmp/vplant-bus]
+--   vplant run commercial [--speed 60] [--set hour=9] [--set port=5020] [--set path=/tmp/vplant-bus]
 local plant = require "vplant"
 
 local CAP_W = 150e3

@@ -1,6 +1,6 @@
 -- A day in the life of a JD Auspice HBI on a farm: a tariff with three periods, a sunny noon with no export, an outage
 -- and an hour under an EMS.
---   vplant run scenarios/jda_day.lua --speed max [--set port=5020] [--set path=FILE]
+--   vplant run jda_day --speed max [--set port=5020] [--set path=FILE]
 local plant = require "vplant"
 
 plant.clock { start = "2026-05-12T00:00:00+02:00", step = "1s" }

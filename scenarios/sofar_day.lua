@@ -1,5 +1,5 @@
 -- A day in the life of a Sofar HYD: a cheap night, a sunny day under an export limit, an outage and a shaved peak.
---   vplant run scenarios/sofar_day.lua --speed max [--set model=hyd_1ph] [--set port=5020] [--set path=FILE]
+--   vplant run sofar_day --speed max [--set model=hyd_1ph] [--set port=5020] [--set path=FILE]
 local plant = require "vplant"
 
 plant.clock { start = "2026-05-12T00:00:00+02:00", step = "1s" }

@@ -1,5 +1,5 @@
 -- A day in the life of a SunSpec hybrid under an EMS: a cheap night, a curtailed noon, an outage and a sale.
---   vplant run scenarios/sunspec_day.lua --speed max [--set rated_w=50000] [--set port=5020]
+--   vplant run sunspec_day --speed max [--set rated_w=50000] [--set port=5020]
 local plant = require "vplant"
 
 plant.clock { start = "2026-05-12T00:00:00+02:00", step = "1s" }

@@ -1,8 +1,8 @@
 -- A year of one home with PV and a battery, flat out in one-minute steps. It ends with a summary.
 -- The weather and the load are seeded, unless you bring files of your own (see docs/data.md):
 --
---   vplant run scenarios/year.lua
---   vplant run scenarios/year.lua --set weather=$PWD/site.epw --set load=$PWD/meter.csv --set unit=kWh
+--   vplant run year
+--   vplant run year --set weather=site.epw --set load=meter.csv --set unit=kWh
 --
 -- More to set: column, annual_kwh, timezone, peak_w, battery_wh, and a port to let an EMS take part.
 local plant = require "vplant"

@@ -34,7 +34,7 @@ static const struct {
     [VP_FLAG_SEED] = {"--seed", "N", "seed the noise and math.random (default 1)"},
     [VP_FLAG_SET] = {"--set", "KEY=VALUE",
                      "set plant.args.KEY, or a device's or series' option; may be repeated"},
-    [VP_FLAG_HTTP] = {"--http", "PORT", "serve the control API on loopback; 0 picks a port"},
+    [VP_FLAG_HTTP] = {"--http", "PORT", "serve the web page and the API; 0 picks a port"},
     [VP_FLAG_TRACE] = {"--trace", NULL, "print each request and its reply on stderr, decoded"},
     [VP_FLAG_PCAP] = {"--pcap", "FILE", "write the traffic to a file for Wireshark or tshark"},
     [VP_FLAG_HTTP_HOST] = {"--http-host", "ADDRESS",

@@ -39,6 +39,7 @@ def test_a_name_brings_the_page_and_a_file_does_not(tmp_path):
 
 def test_the_page_moves_if_its_port_is_taken_unless_it_was_asked_for(tmp_path):
     with socket.socket() as squatter:
+        squatter.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         try:
             squatter.bind(("127.0.0.1", 8502))
             squatter.listen()

@@ -93,6 +93,9 @@ def do_the_main_job(prefix, folder):
         output("mbpoll", "-o", 10, "-p", port, "-0", "-r", 31, "127.0.0.1", 3, env=PATH, **NOBODY)
         url = re.search(r"http://[\d.:]+", banner)[0]
         assert json.loads(fetch(f"{url}/api/v1/values/home.inverter.settings.work_mode"))["value"] == "manual"
+        page = fetch(url)
+        scripts = re.findall(r'<script[^>]* src="([^"]+)"', page)
+        assert scripts and all(fetch(f"{url}/{script.lstrip('/')}") for script in scripts)
 
 
 def test_the_package_does_the_main_job(usr, folder):
