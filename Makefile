@@ -1,6 +1,7 @@
 # make        builds build/vplant; installs nothing
 # make run    starts the demo plant, or SCENARIO=FILE   (installs missing packages first)
 # make test   runs every test, then again under ASan and UBSan   (likewise)
+# make fuzz   runs each libFuzzer target for ten minutes   (likewise)
 # make lint   runs the linters            (likewise)
 # make docs   rewrites the generated tables in docs/
 # make install, make uninstall, make deb   see packaging/rules.mk
@@ -60,7 +61,7 @@ test:
 	+@$(SUBMAKE) suite
 	+@$(SUBMAKE) suite BUILD=$(BUILD)/sanitized CFLAGS="$(SANITIZE)"
 
-suite: unit interop
+suite: unit replay interop
 
 unit: $(UNIT_TESTS)
 	@set -e; for test in $^; do $$test; done
@@ -130,4 +131,5 @@ $(BUILD)/%.tidy: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	@clang-tidy --quiet $< -- $(COMPILE) >$@ 2>&1 || { cat $@; exit 1; }
 
 include packaging/rules.mk
+include tests/fuzz/fuzz.mk
 -include $(patsubst %.c,$(BUILD)/%.d,$(filter %.c,$(C_FILES)))

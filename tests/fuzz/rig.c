@@ -1,0 +1,115 @@
+#include "tests/fuzz/rig.h"
+
+#include "sim/base/hash.h"
+#include "sim/device/registers.h"
+#include "sim/script/core.h"
+#include "tests/fuzz/fuzz.h"
+
+#include <string.h>
+
+/* Lua keeps something of every plant, and each file that is read as a profile. */
+enum { PLANTS_PER_LUA_STATE = 2000 };
+
+static const char FUNCTIONS[] = "fuzz.rig";
+static struct rig rig;
+
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+/* The compiler cannot instrument Lua, so libFuzzer is told of the lines that run. */
+__attribute__((section("__libfuzzer_extra_counters"))) static uint8_t lines_run[1 << 16];
+
+static void count_line(lua_State *L, lua_Debug *frame)
+{
+    lua_getinfo(L, "S", frame);
+    lines_run[(vp_hash_text(frame->short_src) + frame->currentline) % sizeof lines_run] = 1;
+}
+#endif
+
+static void require_lua(lua_State *L, int status)
+{
+    if (status != LUA_OK)
+        vp_engine_fail(rig.engine, lua_tostring(L, -1));
+    rig_require_health();
+}
+
+static void open_script(void)
+{
+    rig.script = vp_script_new(rig.engine, ".", 1);
+    lua_State *L = rig.script->lua;
+    require_lua(L, luaL_dofile(L, "tests/fuzz/rig.lua"));
+    lua_setfield(L, LUA_REGISTRYINDEX, FUNCTIONS);
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    lua_sethook(L, count_line, LUA_MASKLINE, 0);
+#endif
+}
+
+static void inherit(struct vp_engine *old)
+{
+    rig.script->engine = rig.engine;
+    rig.engine->scenario = old->scenario;
+    rig.engine->maps = old->maps;
+    rig.engine->map_count = old->map_count;
+    old->maps = NULL;
+    old->map_count = 0;
+}
+
+const struct rig *rig_renew(void)
+{
+    static unsigned plants;
+    struct vp_engine *old = rig.engine;
+    rig.engine = vp_engine_new();
+    if (plants++ % PLANTS_PER_LUA_STATE) {
+        inherit(old);
+    } else {
+        if (rig.script)
+            vp_script_free(rig.script);
+        open_script();
+    }
+    if (old)
+        vp_engine_free(old);
+    return &rig;
+}
+
+bool rig_call(const char *function, const char *text)
+{
+    lua_State *L = rig.script->lua;
+    lua_getfield(L, LUA_REGISTRYINDEX, FUNCTIONS);
+    lua_getfield(L, -1, function);
+    lua_pushstring(L, text);
+    require_lua(L, lua_pcall(L, 1, 1, 0));
+    const bool result = lua_toboolean(L, -1);
+    lua_pop(L, 2);
+    return result;
+}
+
+void rig_require_health(void)
+{
+    if (!rig.engine->failed)
+        return;
+    fprintf(stderr, "the plant failed: %s\n", rig.engine->failure.text);
+    abort();
+}
+
+void rig_step(int64_t step_ms, unsigned count)
+{
+    rig.engine->step_ms = step_ms;
+    while (count--)
+        vp_engine_step(rig.engine, SIZE_MAX);
+    rig_require_health();
+}
+
+void rig_read_all(void)
+{
+    for (size_t i = 0; i < rig.engine->device_count; i++) {
+        const struct vp_device *device = rig.engine->devices[i];
+        const struct vp_space *space = device->map->spaces;
+        for (; space < device->map->spaces + device->map->space_count; space++) {
+            for (const struct vp_row *row = space->rows; row < space->rows + space->row_count;
+                 row++) {
+                uint16_t words[VP_ROW_WORDS_MAX];
+                if (row->field_count)
+                    vp_registers_read(device, space,
+                                      (struct vp_addresses){row->address, row->words}, words);
+            }
+        }
+    }
+}
