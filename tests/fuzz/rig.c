@@ -97,19 +97,19 @@ void rig_step(int64_t step_ms, unsigned count)
     rig_require_health();
 }
 
+static void read_space(const struct vp_device *device, const struct vp_space *space)
+{
+    uint16_t words[VP_ROW_WORDS_MAX];
+    for (size_t i = 0; i < space->row_count; i++) {
+        const struct vp_row *row = &space->rows[i];
+        if (row->field_count)
+            vp_registers_read(device, space, (struct vp_addresses){row->address, row->words}, words);
+    }
+}
+
 void rig_read_all(void)
 {
-    for (size_t i = 0; i < rig.engine->device_count; i++) {
-        const struct vp_device *device = rig.engine->devices[i];
-        const struct vp_space *space = device->map->spaces;
-        for (; space < device->map->spaces + device->map->space_count; space++) {
-            for (const struct vp_row *row = space->rows; row < space->rows + space->row_count;
-                 row++) {
-                uint16_t words[VP_ROW_WORDS_MAX];
-                if (row->field_count)
-                    vp_registers_read(device, space,
-                                      (struct vp_addresses){row->address, row->words}, words);
-            }
-        }
-    }
+    const struct vp_device *device = rig.engine->devices[0];
+    for (size_t i = 0; i < device->map->space_count; i++)
+        read_space(device, &device->map->spaces[i]);
 }

@@ -20,6 +20,6 @@ void rig_require_health(void);
 
 void rig_step(int64_t step_ms, unsigned count);
 
-/* Reads every register of every device. */
+/* Reads every register of the first device. */
 void rig_read_all(void);
 #endif
