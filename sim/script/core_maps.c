@@ -269,6 +269,7 @@ static int read_space(struct build *build, void *into)
     read_list(build, "read", read_function, map);
     read_list(build, "write", read_function, map);
     read_list(build, "extents", read_extent, space);
+    space->rows = vp_grow(NULL, 0, sizeof *space->rows); /* so that no rows still have an end */
     return read_list(build, "rows", read_row, space);
 }
 
