@@ -34,6 +34,8 @@ static const struct {
     [VP_FLAG_SEED] = {"--seed", "N", "seed the noise and math.random (default 1)"},
     [VP_FLAG_SET] = {"--set", "KEY=VALUE",
                      "set plant.args.KEY, or a device's or series' option; may be repeated"},
+    [VP_FLAG_LUA_TIME] = {"--lua-time", "DURATION", "how long Lua may run at a time (default 10s)"},
+    [VP_FLAG_LUA_MEMORY] = {"--lua-memory", "MIB", "how much memory it may hold (default 1024)"},
     [VP_FLAG_HTTP] = {"--http", "PORT", "serve the web page and the API; 0 picks a port"},
     [VP_FLAG_TRACE] = {"--trace", NULL, "print each request and its reply on stderr, decoded"},
     [VP_FLAG_PCAP] = {"--pcap", "FILE", "write the traffic to a file for Wireshark or tshark"},
@@ -135,6 +137,11 @@ static int parse_format(const char *text, struct vp_error *err)
     return vp_error_set(err, -EINVAL, "'%s' is not text, csv, json or md", text);
 }
 
+static int require_above_0(uint64_t value, struct vp_error *err)
+{
+    return value ? 0 : vp_error_set(err, -EINVAL, "it must be above 0");
+}
+
 static int parse_value(struct vp_arguments *arguments, enum vp_flag flag, const char *text,
                        struct vp_error *err)
 {
@@ -149,6 +156,14 @@ static int parse_value(struct vp_arguments *arguments, enum vp_flag flag, const 
         return vp_duration_parse(text, &arguments->time_limit_ms, err);
     case VP_FLAG_CONNECT_TIMEOUT:
         return vp_duration_parse(text, &arguments->connect_timeout_ms, err);
+    case VP_FLAG_LUA_TIME:
+        return vp_duration_parse(text, &arguments->lua_time_ms, err) < 0
+                   ? -EINVAL
+                   : require_above_0(arguments->lua_time_ms, err);
+    case VP_FLAG_LUA_MEMORY:
+        return vp_parse_whole(text, SIZE_MAX >> 22, &arguments->lua_memory_mib, err) < 0
+                   ? -EINVAL
+                   : require_above_0(arguments->lua_memory_mib, err);
     case VP_FLAG_SEED:
         return vp_parse_whole(text, UINT64_MAX, &arguments->seed, err);
     case VP_FLAG_FORMAT:

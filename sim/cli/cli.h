@@ -1,6 +1,7 @@
 /* cli.h: the commands, and the arguments that they are given. */
 #ifndef VP_CLI_H
 #define VP_CLI_H
+#include "sim/cli/console.h"
 #include "sim/http/server.h"
 #include "sim/script/script.h"
 #include "sim/state/state.h"
@@ -27,6 +28,8 @@ enum vp_flag {
     VP_FLAG_UNTIL,
     VP_FLAG_SEED,
     VP_FLAG_SET,
+    VP_FLAG_LUA_TIME,
+    VP_FLAG_LUA_MEMORY,
     VP_FLAG_HTTP,
     VP_FLAG_HTTP_HOST,
     VP_FLAG_HTTP_TOKEN_FILE,
@@ -52,12 +55,13 @@ enum vp_flag {
     VP_FLAG_COUNT,
 };
 #define VP_TAKES(name) (UINT64_C(1) << VP_FLAG_##name)
+#define VP_LUA_FLAGS (VP_TAKES(LUA_TIME) | VP_TAKES(LUA_MEMORY))
 #define VP_RUN_FLAGS                                                                               \
     (VP_TAKES(SPEED) | VP_TAKES(PAUSED) | VP_TAKES(UNTIL) | VP_TAKES(SEED) | VP_TAKES(SET) |       \
      VP_TAKES(HTTP) | VP_TAKES(READY_FILE) | VP_TAKES(RECORD) | VP_TAKES(RECORD_VALUES) |          \
      VP_TAKES(RECORD_EVERY) | VP_TAKES(SUMMARY_FILE) | VP_TAKES(STATE) | VP_TAKES(TRACE) |         \
-     VP_TAKES(PCAP) | VP_TAKES(ADVANCE_ON_POLL) | VP_TAKES(FATAL) | VP_TAKES(HTTP_HOST) |          \
-     VP_TAKES(HTTP_TOKEN_FILE))
+     VP_TAKES(PCAP) | VP_TAKES(ADVANCE_ON_POLL) | VP_TAKES(FATAL) | VP_LUA_FLAGS |                 \
+     VP_TAKES(HTTP_HOST) | VP_TAKES(HTTP_TOKEN_FILE))
 
 struct vp_arguments {
     const char *operand;
@@ -69,7 +73,8 @@ struct vp_arguments {
     size_t rest_count;
     double speed;
     int64_t until_ms, time_limit_ms, connect_timeout_ms;
-    uint64_t seed;
+    int64_t lua_time_ms;
+    uint64_t seed, lua_memory_mib;
     uint16_t http_port;
     bool http_may_move; /* to a free port, if that one is taken */
     struct vp_access http_access;
@@ -89,6 +94,7 @@ struct vp_context {
     struct vp_engine *engine;
     struct vp_script *script;
     struct ev_loop *loop;
+    struct vp_console *console;             /* NULL for a command that serves no plant */
     struct vp_state *state;                 /* NULL without --state */
     const struct vp_supervisor *supervisor; /* may be NULL */
 };

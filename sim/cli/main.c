@@ -88,6 +88,7 @@ struct vp_context vp_context_open(const struct vp_arguments *arguments, struct e
     struct vp_context context = {arguments, vp_engine_new(), .loop = loop};
     context.state = open_state(arguments->given[VP_FLAG_STATE], context.engine);
     context.script = vp_script_new(context.engine, find_home(buffer), arguments->seed);
+    vp_script_limit(context.script, arguments->lua_time_ms, arguments->lua_memory_mib);
     pass_sets(context.script, arguments);
     return context;
 }
@@ -106,11 +107,14 @@ static enum vp_status run(const struct vp_command *command, const struct vp_argu
         vp_log("cannot start libev's event loop");
         return VP_EXIT_FAILED;
     }
-    const struct vp_context context = vp_context_open(arguments, loop);
+    struct vp_console *console = command->flags & VP_TAKES(SPEED) ? vp_console_open(loop) : NULL;
+    struct vp_context context = vp_context_open(arguments, loop);
+    context.console = console;
     const enum vp_status status = context.engine->failed ? VP_EXIT_USAGE : command->run(&context);
     if (context.engine->failed)
         vp_log("%s", context.engine->failure.text);
     vp_context_close(&context);
+    vp_console_close(console);
     ev_loop_destroy(loop);
     return status;
 }
@@ -121,6 +125,7 @@ int main(int argc, char **argv)
         printf("vplant %s\n", VERSION);
         return VP_EXIT_OK;
     }
+    vp_console_reserve_descriptors();
     const bool asks = argc > 1 && (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
                                    strcmp(argv[1], "help") == 0);
     if (argc < 2 || (asks && argc == 2)) {

@@ -34,16 +34,23 @@ static int open_path(const char *path)
     return fd;
 }
 
+/* stdout may be the console's, and must stay open. */
+static ssize_t pass_to_stream(void *stream, const char *bytes, size_t size)
+{
+    return fwrite(bytes, 1, size, stream) == size && fflush(stream) == 0 ? (ssize_t)size : 0;
+}
+
 FILE *vp_output_open(const char *path, const char *const *patterns, const char *noun,
                      struct vp_error *err)
 {
-    const bool is_stdout = strcmp(path, "-") == 0;
-    if (!is_stdout && holds_something_else(path, patterns)) {
+    if (strcmp(path, "-") == 0)
+        return fopencookie(stdout, "w", (cookie_io_functions_t){.write = pass_to_stream});
+    if (holds_something_else(path, patterns)) {
         vp_error_set(err, -EEXIST, "%s exists and is not %s; remove it, or choose another name",
                      path, noun);
         return NULL;
     }
-    const int fd = is_stdout ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0) : open_path(path);
+    const int fd = open_path(path);
     FILE *file = fd < 0 ? NULL : fdopen(fd, "w");
     if (!file)
         vp_error_set(err, -errno, "cannot write %s: %s", path, strerror(errno));

@@ -29,7 +29,9 @@ struct serving {
 static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 {
     (void)events;
-    ((struct serving *)watcher->data)->interrupted = true;
+    struct serving *serving = watcher->data;
+    serving->interrupted = true;
+    vp_console_hurry(serving->context->console);
     ev_break(loop, EVBREAK_ALL);
 }
 
@@ -132,7 +134,9 @@ static void run_to_end(struct serving *serving)
     vp_progress_start(&progress, &serving->pacer);
     if (context->supervisor)
         context->supervisor->begin(context->supervisor->context, &serving->pacer, serving->http);
+    vp_console_govern(context->console, &serving->pacer);
     ev_run(context->loop, 0);
+    vp_console_govern(context->console, NULL);
     vp_progress_stop(&progress);
     if (!serving->interrupted)
         vp_script_call(context->script, "conclude", NULL, 0);

@@ -23,6 +23,7 @@ static void run_scenario(const struct vp_context *outer, const char *path, struc
     struct vp_arguments arguments = *outer->arguments;
     arguments.operand = path;
     struct vp_context context = vp_context_open(&arguments, outer->loop);
+    context.console = outer->console;
     vp_trial_run(&context, result);
     vp_context_close(&context);
 }

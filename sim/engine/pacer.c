@@ -5,7 +5,7 @@
 #include "sim/base/times.h"
 #include "sim/link/route.h"
 
-static const double SLICE_S = 0.001, LATE_S = 2, WARN_EVERY_S = 60;
+static const double SLICE_S = 0.001, LATE_S = 2, ABSENT_S = 2.5, WARN_EVERY_S = 60;
 enum { SITES_PER_CLOCK_READ = 64 };
 
 static void rebase(struct vp_pacer *pacer)
@@ -18,6 +18,8 @@ static void rebase(struct vp_pacer *pacer)
 static double wait_s(const struct vp_pacer *pacer, double now_s)
 {
     const struct vp_engine *engine = pacer->engine;
+    if (pacer->held && !engine->next_place)
+        return INFINITY;
     if (engine->next_place || engine->elapsed_ms < pacer->target_ms)
         return 0;
     if (pacer->paused)
@@ -47,11 +49,22 @@ static void forgive_lateness(struct vp_pacer *pacer, double now_s)
     rebase(pacer);
 }
 
+/* No slice leaves the plant this late, so the process did not run, as after Ctrl-Z. */
+static void forgive_absence(struct vp_pacer *pacer, double now_s)
+{
+    const double late_s = -wait_s(pacer, now_s);
+    if (late_s < ABSENT_S)
+        return;
+    vp_log("the plant stood still for %.0f s of wall time, and goes on from where it was", late_s);
+    rebase(pacer);
+}
+
 static void run_slice(struct vp_pacer *pacer)
 {
     const double began_s = vp_monotonic_s();
     double now_s = began_s;
     size_t work = 0;
+    forgive_absence(pacer, now_s);
     while (!finished(pacer) && now_s - began_s < SLICE_S && wait_s(pacer, now_s) <= 0) {
         const bool on_request = pacer->engine->elapsed_ms < pacer->target_ms;
         work += 1 + vp_engine_step(pacer->engine, SITES_PER_CLOCK_READ);
@@ -169,6 +182,13 @@ void vp_pacer_set_paused(struct vp_pacer *pacer, bool paused)
     pacer->paused = paused;
     rebase(pacer);
     ev_idle_start(pacer->loop, &pacer->idle);
+}
+
+void vp_pacer_hold(struct vp_pacer *pacer, bool held)
+{
+    if (pacer->held && !held)
+        vp_pacer_set_paused(pacer, pacer->paused);
+    pacer->held = held;
 }
 
 void vp_pacer_stop(struct vp_pacer *pacer)

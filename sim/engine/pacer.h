@@ -11,7 +11,7 @@
 struct vp_pacer {
     struct vp_engine *engine;
     struct ev_loop *loop;
-    bool paused;
+    bool paused, held;
     int64_t until_ms;  /* the plant stops here; INT64_MAX for never */
     int64_t target_ms; /* it runs flat out to here, even when paused */
     double origin_s;   /* the wall time at which it was at origin_ms */
@@ -34,6 +34,9 @@ int64_t vp_pacer_advance(struct vp_pacer *pacer, int64_t by_ms);
 
 /* Time counts anew from now, so call this too when the engine's speed has changed. */
 void vp_pacer_set_paused(struct vp_pacer *pacer, bool paused);
+
+/* While it is held it takes no step, not even on request. */
+void vp_pacer_hold(struct vp_pacer *pacer, bool held);
 
 void vp_pacer_stop(struct vp_pacer *pacer);
 #endif

@@ -20,6 +20,7 @@ static const char CONTENT_POLICY[] =
 static const double TICK_S = 0.05;
 enum { BODY_MAX = 65536, HEAD_MEMORY = 65536, CONNECTIONS_MAX = 256, IDLE_TIMEOUT_S = 60 };
 enum { FEED_BLOCK = 32768, CLOSING_RUNS = 4 };
+static const double SHORTAGE_PAUSE_S = 0.02;
 
 struct request {
     struct vp_http *http;
@@ -239,10 +240,24 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
     *state = NULL;
 }
 
+static bool has_spare_descriptor(const struct vp_http *http)
+{
+    const int spare = dup(http->io.fd);
+    return spare >= 0 && close(spare) == 0;
+}
+
 static void run(struct vp_http *http)
 {
     MHD_run(http->daemon);
     ev_timer_stop(http->loop, &http->timer);
+    /* A client that cannot be accepted would wake the loop without end. */
+    if (!has_spare_descriptor(http)) {
+        ev_io_stop(http->loop, &http->io);
+        ev_timer_set(&http->timer, SHORTAGE_PAUSE_S, 0);
+        ev_timer_start(http->loop, &http->timer);
+        return;
+    }
+    ev_io_start(http->loop, &http->io);
     MHD_UNSIGNED_LONG_LONG timeout_ms;
     if (MHD_get_timeout(http->daemon, &timeout_ms) == MHD_YES) {
         ev_timer_set(&http->timer, (double)timeout_ms / 1000, 0);

@@ -7,20 +7,18 @@
 #define VP_CORE_H
 #include "sim/engine/value.h"
 #include "sim/script/script.h"
+#include "sim/script/watchdog.h"
 
 #include <lauxlib.h>
 #include <lua.h>
-#include <time.h>
 
 struct vp_script {
     lua_State *lua;
     struct vp_engine *engine;
     struct vp_firmware firmware;
     uint64_t seed;
-    unsigned depth;    /* of calls into Lua */
-    double deadline_s; /* of the outermost one; 0 until it has run for a while */
-    timer_t watchdog;
-    bool watched;
+    unsigned depth; /* of calls into Lua */
+    struct vp_watchdog watchdog;
 };
 
 extern const luaL_Reg vp_core_basics[], vp_core_plant[], vp_core_values[], vp_core_maps[],
@@ -41,10 +39,6 @@ bool vp_hook_call(struct vp_script *script, int arguments, int results);
 
 /* Opens vplant.digest, which profiles may use. */
 int vp_open_digest(lua_State *L);
-
-/* Start raises a Lua error if it cannot. Stop it before the Lua state is closed. */
-void vp_watchdog_start(struct vp_script *script);
-void vp_watchdog_stop(struct vp_script *script);
 
 void vp_firmware_bind(struct vp_script *script);
 

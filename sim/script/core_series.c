@@ -90,6 +90,7 @@ static int read_series(lua_State *L)
     struct vp_error err;
     if (vp_series_read(&series, luaL_checkstring(L, 1), &reading, &err) < 0)
         return vp_push_refusal(L, &err);
+    vp_watchdog_restart(&vp_script_of(L)->watchdog);
     push_series(L, &series);
     return 1;
 }
@@ -103,6 +104,7 @@ static int read_weather(lua_State *L)
     struct vp_error err;
     if (vp_weather_file_read(&file, luaL_checkstring(L, 1), &reading, &err) < 0)
         return vp_push_refusal(L, &err);
+    vp_watchdog_restart(&vp_script_of(L)->watchdog);
     lua_newtable(L);
     vp_set_number(L, "latitude", file.latitude_deg);
     vp_set_number(L, "longitude", file.longitude_deg);

@@ -26,15 +26,17 @@ bool vp_hook_call(struct vp_script *script, int arguments, int results)
     lua_State *L = script->lua;
     const int handler = lua_gettop(L) - arguments - 1;
     if (script->depth++ == 0)
-        script->deadline_s = 0;
-    const bool succeeded = lua_pcall(L, arguments, results, handler) == LUA_OK;
+        vp_watchdog_restart(&script->watchdog);
+    const int status = lua_pcall(L, arguments, results, handler);
     script->depth--;
-    if (!succeeded) {
+    if (status == LUA_ERRMEM)
+        vp_watchdog_report_refusal(&script->watchdog);
+    if (status != LUA_OK) {
         vp_engine_fail(script->engine, lua_tostring(L, -1));
         lua_pop(L, 1);
     }
     lua_remove(L, handler);
-    return succeeded;
+    return status == LUA_OK;
 }
 
 bool vp_script_call(struct vp_script *script, const char *hook, const char *const *texts,
@@ -107,7 +109,7 @@ static int open_core(lua_State *L)
 static int open_modules(lua_State *L)
 {
     luaL_openlibs(L);
-    vp_watchdog_start(vp_script_of(L));
+    vp_watchdog_start(&vp_script_of(L)->watchdog, L, &vp_script_of(L)->engine);
     luaL_requiref(L, "vplant.core", open_core, false);
     vp_set_text(L, "home", lua_touserdata(L, 1));
     vp_set_integer(L, "seed", (lua_Integer)vp_script_of(L)->seed);
@@ -152,9 +154,17 @@ uint64_t vp_script_seed(const struct vp_script *script)
     return script->seed;
 }
 
+void vp_script_limit(struct vp_script *script, int64_t time_ms, uint64_t memory_mib)
+{
+    if (time_ms)
+        script->watchdog.time_s = (double)time_ms / 1000;
+    if (memory_mib)
+        script->watchdog.room = memory_mib << 20;
+}
+
 void vp_script_free(struct vp_script *script)
 {
-    vp_watchdog_stop(script);
+    vp_watchdog_stop(&script->watchdog);
     if (script->lua)
         lua_close(script->lua);
     free(script);

@@ -10,6 +10,9 @@ struct vp_script;
 /* home is the folder that holds devices/ and scenarios/. The engine must outlive the script. */
 struct vp_script *vp_script_new(struct vp_engine *engine, const char *home, uint64_t seed);
 
+/* Sets the processor time of one call into Lua, and the memory of all. 0 keeps the default. */
+void vp_script_limit(struct vp_script *script, int64_t time_ms, uint64_t memory_mib);
+
 /* Calls a function of lua/hooks.lua with texts, of which any may be NULL. Returns false if the
  * engine has failed, by this call or before it. */
 bool vp_script_call(struct vp_script *script, const char *hook, const char *const *texts,

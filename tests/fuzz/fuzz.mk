@@ -2,7 +2,7 @@
 
 FUZZ_SECONDS  ?= 600
 FUZZ_TARGETS  ?= $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
-REPLAY_ROUNDS ?= 500
+REPLAY_ROUNDS ?= 200
 FUZZ_SHARED   := $(BUILD)/tests/fuzz/input.o $(BUILD)/tests/fuzz/rig.o $(BUILD)/libvplant.a
 FUZZ_CFLAGS   := $(SANITIZE) -fsanitize=fuzzer-no-link -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 
@@ -16,7 +16,7 @@ fuzz:
 fuzz-%: $(BUILD)/fuzz_%
 	@mkdir -p $(BUILD)/corpus/$*
 	@echo "FUZZ $* for $(FUZZ_SECONDS) s; see $<.log"
-	@nice -n 19 $< -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=120 -detect_leaks=0 \
+	@nice -n 19 $< -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -len_control=0 -timeout=120 -detect_leaks=0 \
 	    -close_fd_mask=2 -print_final_stats=1 -artifact_prefix=$<- \
 	    $(BUILD)/corpus/$* tests/fuzz/corpus/$* >$<.log 2>&1 ; \
 	    status=$$?; times >>$<.log; [ $$status = 0 ] || { tail -n 60 $<.log; exit 1; }

@@ -80,7 +80,8 @@ static void check_series(struct vp_series *series)
     for (int i = 0; i < 4; i++) {
         const struct vp_playback playback = {series, START_MS, .interpolate = i & 1, .loop = i & 2};
         play(playback, START_MS + i * HOUR_MS);
-        play(playback, series->calendar == VP_DATED ? series->begin_ms : START_MS + 250 * VP_DAY_MS);
+        play(playback,
+             series->calendar == VP_DATED ? series->begin_ms : START_MS + 250 * VP_DAY_MS);
     }
 }
 

@@ -40,7 +40,8 @@ static uint8_t take_function(const struct vp_device *device, struct input *input
     return functions[0];
 }
 
-static const struct vp_row *take_row(const struct vp_space *space, struct input *input, bool written)
+static const struct vp_row *take_row(const struct vp_space *space, struct input *input,
+                                     bool written)
 {
     size_t count = 0;
     for (size_t i = 0; space && i < space->row_count; i++)
@@ -75,8 +76,9 @@ static uint64_t take_raw(const struct vp_field *field, struct input *input)
     if (how % 4 == 1)
         return vp_codec_encode(&field->codec, edges[word % VP_COUNT(edges)]);
     const double span = domain->max - domain->min;
-    return isfinite(span) ? vp_codec_encode(&field->codec, domain->min + span * (double)word / 65535)
-                          : word >> (how >> 4);
+    return isfinite(span)
+               ? vp_codec_encode(&field->codec, domain->min + span * (double)word / 65535)
+               : word >> (how >> 4);
 }
 
 static void take_value(const struct vp_device *device, const struct vp_row *row,
@@ -88,7 +90,8 @@ static void take_value(const struct vp_device *device, const struct vp_row *row,
         return;
     }
     uint64_t raw = 0;
-    for (const struct vp_field *field = row->fields; field < row->fields + row->field_count; field++)
+    for (const struct vp_field *field = row->fields; field < row->fields + row->field_count;
+         field++)
         raw |= (take_raw(field, input) & UINT64_MAX >> (64 - field->codec.width)) << field->shift;
     vp_words_from_raw(raw, vp_row_order(device, row), words, row->words);
 }

@@ -16,8 +16,7 @@ static json_t *run_from(json_t *saved, bool sealed)
     rig->engine->earliest_ms = saved_ms;
     vp_engine_set_start(rig->engine, rig->engine->start_ms);
     const char *profile = NULL;
-    json_unpack(saved, "{s{s{s{s{ss}}}}}", "sites", "home", "devices", "unit", "profile",
-                &profile);
+    json_unpack(saved, "{s{s{s{s{ss}}}}}", "sites", "home", "devices", "unit", "profile", &profile);
     rig_call("named_device", profile);
     struct vp_content *content = vp_content_new(rig->engine, rig->script);
     json_t *next = NULL;

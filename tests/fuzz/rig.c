@@ -1,6 +1,7 @@
 #include "tests/fuzz/rig.h"
 
 #include "sim/base/hash.h"
+#include "sim/base/memory.h"
 #include "sim/device/registers.h"
 #include "sim/script/core.h"
 #include "tests/fuzz/fuzz.h"
@@ -38,18 +39,19 @@ static void open_script(void)
     require_lua(L, luaL_dofile(L, "tests/fuzz/rig.lua"));
     lua_setfield(L, LUA_REGISTRYINDEX, FUNCTIONS);
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+    vp_watchdog_stop(&rig.script->watchdog); /* it would take the hook */
     lua_sethook(L, count_line, LUA_MASKLINE, 0);
 #endif
 }
 
 static void inherit(struct vp_engine *old)
 {
-    rig.script->engine = rig.engine;
-    rig.engine->scenario = old->scenario;
-    rig.engine->maps = old->maps;
-    rig.engine->map_count = old->map_count;
-    old->maps = NULL;
-    old->map_count = 0;
+    struct vp_engine *engine = rig.script->engine = rig.engine;
+    engine->scenario = old->scenario;
+    for (; old->map_count; old->map_count--)
+        *VP_APPEND(engine->maps, engine->map_count) = old->maps[old->map_count - 1];
+    for (; old->zone_count > 1; old->zone_count--) /* each engine makes its first itself */
+        *VP_APPEND(engine->zones, engine->zone_count) = old->zones[old->zone_count - 1];
 }
 
 const struct rig *rig_renew(void)
@@ -72,6 +74,7 @@ const struct rig *rig_renew(void)
 bool rig_call(const char *function, const char *text)
 {
     lua_State *L = rig.script->lua;
+    vp_watchdog_restart(&rig.script->watchdog);
     lua_getfield(L, LUA_REGISTRYINDEX, FUNCTIONS);
     lua_getfield(L, -1, function);
     lua_pushstring(L, text);
@@ -103,7 +106,8 @@ static void read_space(const struct vp_device *device, const struct vp_space *sp
     for (size_t i = 0; i < space->row_count; i++) {
         const struct vp_row *row = &space->rows[i];
         if (row->field_count)
-            vp_registers_read(device, space, (struct vp_addresses){row->address, row->words}, words);
+            vp_registers_read(device, space, (struct vp_addresses){row->address, row->words},
+                              words);
     }
 }
 

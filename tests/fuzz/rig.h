@@ -1,5 +1,5 @@
 /* rig.h: a new plant for each input. Loading the profiles takes far longer than an input does, so
- * the Lua state and the compiled maps pass from one plant to the next. */
+ * the Lua state, the compiled maps and the time zones pass from one plant to the next. */
 #ifndef VP_FUZZ_RIG_H
 #define VP_FUZZ_RIG_H
 #include "sim/script/script.h"

@@ -60,6 +60,12 @@ function rig.one_device(line)
   return made
 end
 
+---The module remembers the links of earlier plants, so it is loaded anew.
+function rig.add_link()
+  package.loaded["vplant.links"] = nil
+  require("vplant.links").tcp { name = "lan", units = { device } }
+end
+
 local EVENTS = {
   function() home.grid.online = not home.grid.online end,
   function(share) home.load.power_w = 30000 * share end,

@@ -122,17 +122,17 @@ class Unit:
 
 class Plant:
     """A running vplant, paused unless told otherwise. scenario is Lua text or a pathlib.Path;
-    with command="serve" it is a profile's name."""
+    with command="serve" it is a profile's name. popen overrides options of subprocess.Popen."""
 
-    def __init__(self, folder, scenario, flags, paused=True, command="run"):
+    def __init__(self, folder, scenario, flags, paused=True, command="run", popen={}):
         if command == "run" and isinstance(scenario, str):
             scenario = write_scenario(folder, scenario)
         self.folder, self.clients, self.stopped, self.ready = folder, {}, False, None
         args = [VPLANT, command, scenario, "--http", "0", "--ready-file", folder / "ready.json", *flags]
         with open(folder / "out", "w") as out, open(folder / "log", "w") as log:
-            self.process = subprocess.Popen(
-                [*map(str, args), *(["--paused"] if paused else [])], stdin=subprocess.DEVNULL,
-                stdout=out, stderr=log, cwd=folder, env={**os.environ, "TMPDIR": str(folder)})
+            options = dict(stdin=subprocess.DEVNULL, stdout=out, stderr=log, cwd=folder,
+                           env={**os.environ, "TMPDIR": str(folder)})
+            self.process = subprocess.Popen([*map(str, args), *(["--paused"] if paused else [])], **options | popen)
 
     def wait_until_ready(self):
         ready = self.folder / "ready.json"

@@ -172,6 +172,14 @@ def cpu_share(plant):
     return (used_s() - before) / 0.3
 
 
+def heap_kb(plant):
+    """The plant's own memory in use. ASan keeps what is freed, so under it this is 0."""
+    process = pathlib.Path(f"/proc/{plant.process.pid}")
+    if "libasan" in (process / "maps").read_text():
+        return 0
+    return int(re.search(r"RssAnon:\s*(\d+)", (process / "status").read_text())[1])
+
+
 def descriptors(plant):
     """What each of the plant's open descriptors leads to."""
     targets = {}
