@@ -19,8 +19,8 @@ BUILD_PACKAGES := gcc libc6-dev pkg-config libev-dev libmodbus-dev liblua5.4-dev
 RUN_PACKAGES   := $(BUILD_PACKAGES) mbpoll
 TEST_PACKAGES  := $(RUN_PACKAGES) check python3-pytest python3-pytest-xdist python3-pymodbus \
                   python3-serial python3-serial-asyncio python3-jsonschema python3-prometheus-client tshark \
-                  chromium chromium-driver python3-selenium
-LINT_PACKAGES  := $(BUILD_PACKAGES) check clang-format clang-tidy lua-check flake8 eslint node-typescript libfaketime
+                  chromium chromium-driver python3-selenium libfaketime
+LINT_PACKAGES  := $(BUILD_PACKAGES) check clang-format clang-tidy lua-check flake8 eslint node-typescript
 
 LIBRARIES := lua5.4 libmodbus libmicrohttpd jansson libmd
 SANITIZE  := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
