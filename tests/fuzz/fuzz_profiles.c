@@ -122,7 +122,7 @@ static void send_write(struct vp_device *device, struct input *input, unsigned r
     const struct vp_row *first = take_row(space, input, true);
     if (!first)
         return;
-    uint16_t words[RUN_WORDS_MAX];
+    uint16_t words[RUN_WORDS_MAX] = {0};
     struct vp_addresses run = {first->address, 0};
     for (const struct vp_row *row = first;
          row < first + rows && row < space->rows + space->row_count && row->writable &&

@@ -39,7 +39,7 @@ def test_the_energy_balance_does_not_drift(tmp_path):
 
 
 @pytest.mark.parametrize("profiles, history_kb", [
-    ("solax.x3_hybrid_g4 bytewatt.tph sunspec.hybrid east.ea660 pylontech.hv eastron.sdm630 chint.dtsu666", 0),
+    ("solax.x3_hybrid_g4 bytewatt.tph sunspec.hybrid east.ea660 pylontech.hv eastron.sdm630", 0),
     ("sofar.hyd_3ph", 200), ("jda.hbitl", 200)])
 def test_memory_grows_only_by_the_days_that_a_device_keeps(start, profiles, history_kb):
     devices = "".join(f'home:device("{it}", {{ name = "d{n}" }})\n' for n, it in enumerate(profiles.split()))

@@ -48,6 +48,18 @@ def _encoded(entry, value):
     return (counts & (1 << width) - 1) << bit if lowest <= counts < lowest + (1 << width) else None
 
 
+def edge_words(entry):
+    """Contents for its row: the edges of what it admits, or else of what its type can hold."""
+    size = entry["words"]
+    if entry["type"] == "text":
+        return [[word] * size for word in (0, 0x2525, 0xFFFF)]
+    bit, width, _ = _shape(entry)
+    raws = [raw << bit for raw in (0, 1, (1 << width - 1) - 1, 1 << width - 1, (1 << width) - 1)]
+    admitted = [*entry.get("range", []), *entry.get("allowed", [])[:16], *sorted(entry.get("enum", {}).values())[:16]]
+    raws = [raw for raw in [_encoded(entry, value) for value in admitted] if raw is not None] or raws
+    return [_reordered(entry, list(struct.unpack(f">{size}H", raw.to_bytes(2 * size, "big")))) for raw in raws]
+
+
 def _legal_and_illegal(entry):
     step = abs(entry.get("scale", 1))
     choices = sorted({*entry.get("enum", {}).values(), *entry.get("allowed", [])})
