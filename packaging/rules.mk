@@ -19,5 +19,5 @@ uninstall:
 
 deb:
 	@.ci/packages $(DEB_PACKAGES)
-	+@$(SUBMAKE) -s all
+	+@$(SUBMAKE) -s $(BUILD)/vplant
 	@CHART_JS="$(CHART_JS)" packaging/deb.sh $(BUILD)/vplant "$(DEB_DIR)"
