@@ -162,7 +162,7 @@ def test_bash_completes(usr, tmp_path):
 def test_make_install_outlives_the_checkout_and_uninstall_undoes_it(scratch, folder):
     checkout, place = scratch / "checkout", [f"DESTDIR={scratch}/a stage", "PREFIX=/opt/energy"]
     prefix = scratch / "a stage/opt/energy"
-    shutil.copytree(ROOT, checkout, ignore=shutil.ignore_patterns("build", ".git", "tests"))
+    shutil.copytree(ROOT, checkout, ignore=shutil.ignore_patterns("build", ".git"))
     (checkout / "scenarios/withdrawn.lua").touch()
     make(checkout, "install", *place)
     (checkout / "scenarios/withdrawn.lua").unlink()
