@@ -16,6 +16,10 @@
 /* No offset in the database lasts for less than a week. The table ends with the year 2300. */
 static const time_t PROBE_S = 6 * VP_DAY_S, LAST_S = 10445328000;
 
+/* From 2038 on libc works from rules, a hundred times more slowly. So the table ends with 2036,
+ * until a time within two years of that is looked up. */
+static const time_t FIRST_PART_S = 2114380800, LOOK_AHEAD_S = 2L * 365 * VP_DAY_S;
+
 struct era {
     int64_t from_ms;
     int offset_s;
@@ -25,6 +29,7 @@ struct vp_zone {
     char *name;
     struct era *eras; /* the first reaches back for ever */
     size_t count;
+    time_t listed_s; /* how far they reach */
 };
 
 static const char *database(void)
@@ -33,15 +38,21 @@ static const char *database(void)
     return folder && *folder ? folder : "/usr/share/zoneinfo";
 }
 
-static FILE *open_in_database(const char *name, char path[static PATH_MAX])
+static void locate(const char *name, char path[static PATH_MAX])
 {
     snprintf(path, PATH_MAX, "%s/%s", database(), name);
+}
+
+static FILE *open_in_database(const char *name)
+{
+    char path[PATH_MAX];
+    locate(name, path);
     return strstr(name, "..") ? NULL : fopen(path, "re");
 }
 
-static bool is_zone_file(const char *name, char path[static PATH_MAX])
+static bool is_zone_file(const char *name)
 {
-    FILE *file = open_in_database(name, path);
+    FILE *file = open_in_database(name);
     char magic[4];
     const bool is_zone = file && fread(magic, 4, 1, file) == 1 && memcmp(magic, "TZif", 4) == 0;
     if (file)
@@ -51,9 +62,9 @@ static bool is_zone_file(const char *name, char path[static PATH_MAX])
 
 static void explain_unknown(const char *name, struct vp_error *err)
 {
-    char path[PATH_MAX], line[512], known[VP_SPELLING_MAX];
+    char line[512], known[VP_SPELLING_MAX];
     struct vp_spelling spelling = {.word = name};
-    FILE *list = open_in_database("zone.tab", path);
+    FILE *list = open_in_database("zone.tab");
     if (!list) {
         vp_error_set(err, -ENOENT, "unknown time zone '%s'; is the package tzdata installed?",
                      name);
@@ -81,11 +92,11 @@ static int libc_offset_s(time_t at_s)
     return localtime_r(&at_s, &fields) ? (int)fields.tm_gmtoff : 0;
 }
 
-static void list_eras(struct vp_zone *zone)
+static void list_eras(struct vp_zone *zone, time_t until_s)
 {
-    int offset_s = zone->eras[0].offset_s = libc_offset_s(0);
-    for (time_t before_s = 0; before_s < LAST_S;) {
-        time_t after_s = before_s + PROBE_S;
+    int offset_s = zone->eras[zone->count - 1].offset_s = libc_offset_s(zone->listed_s);
+    while (zone->listed_s < until_s) {
+        time_t before_s = zone->listed_s, after_s = before_s + PROBE_S;
         if (libc_offset_s(after_s) != offset_s) {
             while (after_s - before_s > 1) {
                 const time_t middle_s = (before_s + after_s) / 2;
@@ -94,17 +105,19 @@ static void list_eras(struct vp_zone *zone)
             offset_s = libc_offset_s(after_s);
             *VP_APPEND(zone->eras, zone->count) = (struct era){after_s * 1000, offset_s};
         }
-        before_s = after_s;
+        zone->listed_s = after_s;
     }
 }
 
-static void ask_libc(struct vp_zone *zone, const char *path)
+static void ask_libc(struct vp_zone *zone, time_t until_s)
 {
+    char path[PATH_MAX];
+    locate(zone->name, path);
     const char *own = getenv("TZ");
     char *saved = own ? vp_strdup(own) : NULL;
     setenv("TZ", path, true);
     tzset();
-    list_eras(zone);
+    list_eras(zone, until_s);
     if (saved)
         setenv("TZ", saved, true);
     else
@@ -123,18 +136,19 @@ static bool parse_offset(const char *name, int *offset_s)
 
 struct vp_zone *vp_zone_new(const char *name, struct vp_error *err)
 {
-    char path[PATH_MAX];
     int offset_s;
     const bool fixed = parse_offset(name, &offset_s);
-    if (!fixed && !is_zone_file(name, path)) {
+    if (!fixed && !is_zone_file(name)) {
         explain_unknown(name, err);
         return NULL;
     }
     struct vp_zone *zone = vp_alloc(1, sizeof *zone);
     zone->name = vp_strdup(name);
     *VP_APPEND(zone->eras, zone->count) = (struct era){INT64_MIN, offset_s};
-    if (!fixed)
-        ask_libc(zone, path);
+    if (fixed)
+        zone->listed_s = LAST_S;
+    else
+        ask_libc(zone, FIRST_PART_S);
     return zone;
 }
 
@@ -150,8 +164,11 @@ const char *vp_zone_name(const struct vp_zone *zone)
     return zone ? zone->name : "UTC";
 }
 
+/* It may move the eras. */
 static size_t era_at(const struct vp_zone *zone, int64_t at_ms)
 {
+    if (zone->listed_s < LAST_S && at_ms / 1000 > zone->listed_s - LOOK_AHEAD_S)
+        ask_libc((struct vp_zone *)zone, LAST_S);
     size_t low = 0;
     for (size_t end = zone->count; end - low > 1;) {
         const size_t middle = (low + end) / 2;
@@ -162,7 +179,8 @@ static size_t era_at(const struct vp_zone *zone, int64_t at_ms)
 
 int vp_zone_offset_s(const struct vp_zone *zone, int64_t at_ms)
 {
-    return zone ? zone->eras[era_at(zone, at_ms)].offset_s : 0;
+    const size_t index = zone ? era_at(zone, at_ms) : 0;
+    return zone ? zone->eras[index].offset_s : 0;
 }
 
 /* Daylight saving is an era of less than a year, with a smaller offset on both sides. */
