@@ -14,13 +14,14 @@ static void rebase(struct vp_pacer *pacer)
     pacer->origin_ms = pacer->engine->elapsed_ms;
 }
 
-/* The wall time until the next step is due: negative if it is late, INFINITY if none will be. */
-static double wait_s(const struct vp_pacer *pacer, double now_s)
+/* The wall time until the step that comes next, or is under way, is due: negative if it is late,
+ * INFINITY if none will be. */
+static double due_in_s(const struct vp_pacer *pacer, double now_s)
 {
     const struct vp_engine *engine = pacer->engine;
-    if (pacer->held && !engine->next_place)
+    if (pacer->held)
         return INFINITY;
-    if (engine->next_place || engine->elapsed_ms < pacer->target_ms)
+    if (engine->elapsed_ms < pacer->target_ms)
         return 0;
     if (pacer->paused)
         return INFINITY;
@@ -28,6 +29,11 @@ static double wait_s(const struct vp_pacer *pacer, double now_s)
         return 0;
     const double ahead_s = (double)(engine->elapsed_ms + engine->step_ms - pacer->origin_ms) / 1000;
     return pacer->origin_s + ahead_s / engine->speed - now_s;
+}
+
+static double wait_s(const struct vp_pacer *pacer, double now_s)
+{
+    return pacer->engine->next_place ? 0 : due_in_s(pacer, now_s);
 }
 
 static bool finished(struct vp_pacer *pacer)
@@ -39,7 +45,7 @@ static bool finished(struct vp_pacer *pacer)
 /* Time that cannot be made up is dropped, or the plant would race to catch up long afterwards. */
 static void forgive_lateness(struct vp_pacer *pacer, double now_s)
 {
-    if (wait_s(pacer, now_s) > -LATE_S)
+    if (due_in_s(pacer, now_s) > -LATE_S)
         return;
     if (now_s - pacer->warned_s > WARN_EVERY_S) {
         vp_log("the plant cannot keep up with speed %g and runs slower; a longer step would help",
@@ -62,6 +68,7 @@ static void forgive_absence(struct vp_pacer *pacer, double now_s)
 static void run_slice(struct vp_pacer *pacer)
 {
     const double began_s = vp_monotonic_s();
+    const int64_t began_ms = pacer->engine->elapsed_ms;
     double now_s = began_s;
     size_t work = 0;
     forgive_absence(pacer, now_s);
@@ -75,7 +82,9 @@ static void run_slice(struct vp_pacer *pacer)
             work = 0;
         }
     }
-    forgive_lateness(pacer, now_s);
+    /* A fleet's step takes many slices, and is late only if the next cannot begin in time. */
+    if (pacer->engine->elapsed_ms != began_ms)
+        forgive_lateness(pacer, now_s);
 }
 
 static void work(struct vp_pacer *pacer)
