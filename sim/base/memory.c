@@ -5,12 +5,16 @@
 #include <stdlib.h>
 #include <string.h>
 
+void vp_out_of_memory(void)
+{
+    vp_log("out of memory");
+    exit(EXIT_FAILURE);
+}
+
 static void *checked(void *memory)
 {
-    if (!memory) {
-        vp_log("out of memory");
-        exit(EXIT_FAILURE);
-    }
+    if (!memory)
+        vp_out_of_memory();
     return memory;
 }
 

@@ -5,6 +5,8 @@
 
 #define VP_COUNT(array) (sizeof(array) / sizeof(__typeof__(*(array))))
 
+_Noreturn void vp_out_of_memory(void);
+
 /* Returns count zeroed items. Release them with free(). */
 void *vp_alloc(size_t count, size_t size) __attribute__((returns_nonnull));
 

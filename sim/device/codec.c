@@ -83,6 +83,10 @@ static unsigned word_shift(unsigned index, unsigned count, struct vp_order order
 
 void vp_words_from_raw(uint64_t raw, struct vp_order order, uint16_t *words, unsigned count)
 {
+    if (count == 1) {
+        *words = in_byte_order((uint16_t)raw, order);
+        return;
+    }
     for (unsigned i = 0; i < count; i++)
         words[i] = in_byte_order((uint16_t)(raw >> word_shift(i, count, order)), order);
 }

@@ -17,7 +17,7 @@ enum { UPDATE_ROUNDS = 8 };
 static void restore(struct vp_device *device, size_t index)
 {
     const struct vp_setting *setting = &device->map->settings[index];
-    device->settings[index] = setting->initial;
+    vp_settings_set(&device->settings, device->map, index, setting->initial);
     if (setting->initial_text)
         memcpy(device->texts + setting->text_offset, setting->initial_text, setting->text_size);
 }
@@ -31,12 +31,12 @@ struct vp_device *vp_device_new(const struct vp_map *map, struct vp_site *site, 
                                  .equipment = vp_equipment_new(map->kind, site),
                                  .firmware = firmware,
                                  .path = vp_alloc(path_size, 1),
-                                 .settings = vp_alloc(map->setting_count, sizeof(double)),
                                  .texts = vp_alloc(map->text_size, 1),
                                  .faults = vp_alloc(map->fault_count, 1),
                                  .wake_ms = INT64_MAX};
     snprintf(device->path, path_size, "%s.%s", site->name, name);
     device->name = device->path + strlen(site->name) + 1;
+    vp_settings_init(&device->settings, map);
     for (size_t i = 0; i < map->setting_count; i++)
         restore(device, i);
     return device;
@@ -47,7 +47,7 @@ void vp_device_free(struct vp_device *device)
     vp_sensors_clear(device, 0);
     vp_equipment_free(device->equipment);
     free(device->path);
-    free(device->settings);
+    vp_settings_free(&device->settings);
     free(device->texts);
     free(device->faults);
     free(device->watches);
@@ -78,7 +78,7 @@ double vp_term_get(const struct vp_term *term, const struct vp_device *device)
 {
     switch (term->source) {
     case VP_SOURCE_SETTING:
-        return device->settings[term->index];
+        return vp_device_setting(device, term->index);
     case VP_SOURCE_FAULT:
         return (device->faults[term->index] & VP_FAULT_ACTIVE) != 0;
     default:
@@ -101,7 +101,7 @@ void vp_device_store(struct vp_device *device, const struct vp_change *change)
         const struct vp_setting *setting = &device->map->settings[term->index];
         memcpy(device->texts + setting->text_offset, change->text, setting->text_size);
     } else {
-        device->settings[term->index] = change->number;
+        vp_settings_set(&device->settings, device->map, term->index, change->number);
     }
 }
 
@@ -161,26 +161,55 @@ static void report_faults(struct vp_device *device)
     }
 }
 
-/* The tolerance lets a battery that stopped at a threshold count as having reached it. */
-static double observe(const struct vp_watch *watch, const struct vp_device *device)
+/* The watches on one term become one. Returns NULL if there is no room. */
+static struct vp_watch *watch_on(struct vp_device *device, const struct vp_term *term)
 {
-    const double tolerance = 1e-7;
-    const double value = vp_term_get(&watch->term, device);
-    if (watch->kind == VP_WATCH_VALUE)
-        return value;
-    return watch->kind == VP_WATCH_ABOVE ? value >= watch->threshold - tolerance
-                                         : value <= watch->threshold + tolerance;
+    for (size_t i = 0; i < device->watch_count; i++)
+        if (device->watches[i].term == term)
+            return &device->watches[i];
+    if (device->watch_count == VP_WATCHES_MAX)
+        return NULL;
+    if (device->watch_count == device->watch_room)
+        device->watches =
+            vp_resize(device->watches, ++device->watch_room * sizeof(struct vp_watch));
+    const double *field =
+        term->source == VP_SOURCE_QUANTITY ? vp_path_field(&term->path, device->equipment) : NULL;
+    device->watches[device->watch_count] = (struct vp_watch){term, field, -INFINITY, INFINITY};
+    return &device->watches[device->watch_count++];
 }
 
-int vp_device_watch(struct vp_device *device, struct vp_watch *watch)
+int vp_device_watch(struct vp_device *device, const struct vp_term *term, enum vp_watch_kind kind,
+                    double threshold)
 {
-    watch->seen = observe(watch, device);
-    if (device->watch_count == VP_WATCHES_MAX)
+    struct vp_watch *watch = watch_on(device, term);
+    if (!watch)
         return -ENOSPC;
-    if (device->watch_count == device->watch_room)
-        VP_APPEND(device->watches, device->watch_room)->seen = 0;
-    device->watches[device->watch_count++] = *watch;
-    return 0;
+    const double value = vp_term_get(term, device);
+    if (kind == VP_WATCH_VALUE) {
+        watch->low = fmax(watch->low, value);
+        watch->high = fmin(watch->high, value);
+        return 0;
+    }
+    /* The tolerance lets a battery that stopped at a threshold count as having reached it. */
+    const double tolerance = 1e-7;
+    const double first_above =
+        kind == VP_WATCH_ABOVE ? threshold - tolerance : nextafter(threshold + tolerance, INFINITY);
+    if (value >= first_above)
+        watch->low = fmax(watch->low, first_above);
+    else
+        watch->high = fmin(watch->high, nextafter(first_above, -INFINITY));
+    return kind == VP_WATCH_ABOVE ? value >= first_above : value <= threshold + tolerance;
+}
+
+static bool watch_fires(const struct vp_device *device)
+{
+    for (size_t i = 0; i < device->watch_count; i++) {
+        const struct vp_watch *watch = &device->watches[i];
+        const double value = watch->field ? *watch->field : vp_term_get(watch->term, device);
+        if (value < watch->low || value > watch->high)
+            return true;
+    }
+    return false;
 }
 
 void vp_device_wake_in(struct vp_device *device, double seconds)
@@ -214,7 +243,7 @@ static bool follow_power(struct vp_device *device)
             vp_device_restore_defaults(device, true);
         }
         device->firmware->power(device->firmware->context, device, !device->seen_off);
-        device->equipment->site->stale = true;
+        vp_site_touch(device->equipment->site);
     }
     return !device->seen_off;
 }
@@ -231,15 +260,13 @@ void vp_device_update(struct vp_device *device)
         device->wake_ms = INT64_MAX;
         device->firmware->update(device->firmware->context, device);
     }
-    device->equipment->site->stale = true;
+    vp_site_touch(device->equipment->site);
 }
 
 void vp_device_notice(struct vp_device *device)
 {
     bool due = see_events(device) || device->equipment->site->now_ms >= device->wake_ms;
     due |= device->seen_off != is_off(device);
-    for (size_t i = 0; i < device->watch_count && !due; i++)
-        due = observe(&device->watches[i], device) != device->watches[i].seen;
-    if (due)
+    if (due || watch_fires(device))
         vp_device_update(device);
 }

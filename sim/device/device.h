@@ -3,6 +3,7 @@
 #ifndef VP_DEVICE_H
 #define VP_DEVICE_H
 #include "sim/device/map.h"
+#include "sim/device/settings.h"
 #include "sim/device/slave.h"
 
 enum { VP_WATCHES_MAX = 64 };
@@ -18,10 +19,11 @@ enum vp_fault_flag {
 
 enum vp_watch_kind { VP_WATCH_ABOVE, VP_WATCH_BELOW, VP_WATCH_VALUE };
 
+/* The firmware runs when the term leaves this range. */
 struct vp_watch {
-    struct vp_term term;
-    enum vp_watch_kind kind;
-    double threshold, seen;
+    const struct vp_term *term;
+    const double *field; /* where its value is stored; NULL if it must be computed */
+    double low, high;
 };
 
 /* One new value. text, if it is not NULL, has the setting's full size. */
@@ -104,7 +106,7 @@ struct vp_device {
     bool silent, faults_changed;
     bool swaps_floats; /* their words go in the opposite order to the map's */
 
-    double *settings;
+    struct vp_settings settings;
     char *texts;
     uint8_t *faults;
     struct vp_sensor_fault *sensor_faults; /* see sensors.h */
@@ -125,6 +127,11 @@ void vp_device_free(struct vp_device *device);
 /* False while it has no power, or its firmware keeps silent. */
 bool vp_device_listens(const struct vp_device *device);
 
+static inline double vp_device_setting(const struct vp_device *device, size_t index)
+{
+    return vp_settings_get(&device->settings, device->map, index);
+}
+
 double vp_term_get(const struct vp_term *term, const struct vp_device *device);
 bool vp_term_holds(const struct vp_term *term, const struct vp_device *device);
 
@@ -141,9 +148,10 @@ void vp_device_restore_defaults(struct vp_device *device, bool keep_eeprom);
 void vp_device_flag_fault(struct vp_device *device, unsigned index, enum vp_fault_flag flag,
                           bool on);
 
-/* Arms a watch until the next update and stores what it sees now: the value, or for a threshold
- * 1 or 0. Returns 0, or -ENOSPC. */
-int vp_device_watch(struct vp_device *device, struct vp_watch *watch);
+/* Arms a watch until the next update; term must last as long. Returns whether the threshold is
+ * reached, or -ENOSPC if too many terms are watched. */
+int vp_device_watch(struct vp_device *device, const struct vp_term *term, enum vp_watch_kind kind,
+                    double threshold);
 
 void vp_device_wake_in(struct vp_device *device, double seconds);
 

@@ -70,6 +70,7 @@ struct vp_row {
     unsigned address, words;
     struct vp_order order;
     bool is_text, readable, writable, on_read;
+    bool plain;              /* it is readable, and shows one quantity as it is */
     struct vp_field *fields; /* none: the row is reserved */
     size_t field_count;
     char *name;
@@ -84,7 +85,8 @@ struct vp_space {
     struct vp_addresses paired;          /* a read that starts here has an even start and count */
     unsigned max_read, max_write, block; /* 0: no such limit */
     uint8_t partial_write;               /* an exception, or VP_MERGE */
-    bool aligned, has_on_read;
+    unsigned on_read_end;                /* no on_read row lies at or after this address */
+    bool aligned;
 };
 
 struct vp_fault {

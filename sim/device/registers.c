@@ -162,12 +162,29 @@ static void encode_row(const struct vp_device *device, const struct vp_row *row,
     vp_words_from_raw(raw, vp_row_order(device, row), words, row->words);
 }
 
+/* What encode_row makes of a plain row, in a third of the time. */
+static void encode_plain_row(const struct vp_device *device, const struct vp_row *row,
+                             uint16_t *words)
+{
+    const struct vp_field *field = row->fields;
+    const double value = vp_path_get(&field->terms->path, device->equipment);
+    vp_words_from_raw(vp_codec_encode(&field->codec, value), row->order, words, row->words);
+}
+
 void vp_registers_read(const struct vp_device *device, const struct vp_space *space,
                        struct vp_addresses addresses, uint16_t *words)
 {
+    const bool healthy = !device->sensor_faults && !device->swaps_floats;
+    const struct vp_row *last = space->rows + space->row_count;
+    const unsigned end = end_of(addresses);
     memset(words, 0, addresses.count * sizeof *words);
     for (const struct vp_row *row = vp_space_seek(space, addresses.first);
-         has_row_before(space, row, end_of(addresses)); row++) {
+         row < last && row->address < end; row++) {
+        if (row->plain && healthy && row->address >= addresses.first &&
+            row->address + row->words <= end) {
+            encode_plain_row(device, row, words + (row->address - addresses.first));
+            continue;
+        }
         if (!row->readable || !row->field_count)
             continue;
         const struct overlap overlap = overlap_of(row, addresses);

@@ -150,7 +150,7 @@ void vp_device_answer(struct vp_device *device, const uint8_t *pdu, size_t lengt
 
     uint16_t words[VP_READ_BITS_MAX];
     if (job.request.read.count) {
-        if (job.space->has_on_read)
+        if (job.request.read.first < job.space->on_read_end)
             announce_read(&job);
         if (device->sensor_faults)
             vp_sensors_begin_read(device, job.space, job.request.read);

@@ -6,6 +6,7 @@
 #include "sim/engine/review_rules.h"
 #include "sim/engine/write_log.h"
 
+#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,6 +34,19 @@ struct vp_engine *vp_engine_new(void)
     return engine;
 }
 
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+static void free_place(void *it)
+{
+    struct vp_place *place = it;
+    vp_feeds_free(place);
+    vp_site_free(place->site);
+    free(place);
+}
+
 void vp_engine_free(struct vp_engine *engine)
 {
     for (size_t i = 0; i < engine->link_count; i++)
@@ -44,12 +58,7 @@ void vp_engine_free(struct vp_engine *engine)
         vp_device_free(engine->devices[i]);
     for (size_t i = 0; i < engine->map_count; i++)
         vp_map_free(engine->maps[i]);
-    for (size_t i = 0; i < engine->place_count; i++) {
-        while (engine->places[i]->feeds)
-            vp_feed_remove(engine->places[i], engine->places[i]->feeds);
-        vp_site_free(engine->places[i]->site);
-        free(engine->places[i]);
-    }
+    tdestroy(engine->by_name, free_place);
     for (size_t i = 0; i < engine->zone_count; i++)
         vp_zone_free(engine->zones[i]);
     free(engine->zones);
@@ -87,8 +96,19 @@ struct vp_place *vp_engine_add_site(struct vp_engine *engine, const char *name,
 {
     struct vp_place *place = vp_alloc(1, sizeof *place);
     place->site = vp_site_new(name, engine->start_ms, zone);
+    place->site->owner = place;
+    place->site->touched = &engine->touched;
+    place->name = place->site->name;
+    if (!tsearch(place, &engine->by_name, compare_names))
+        vp_out_of_memory();
     *VP_APPEND(engine->places, engine->place_count) = place;
     return place;
+}
+
+struct vp_place *vp_engine_find_site(const struct vp_engine *engine, const char *name)
+{
+    struct vp_place *const *found = tfind((const void *)&name, &engine->by_name, compare_names);
+    return found ? *found : NULL;
 }
 
 struct vp_map *vp_engine_add_map(struct vp_engine *engine, const struct vp_equipment_kind *kind)
@@ -168,10 +188,14 @@ static void step_place(struct vp_engine *engine, struct vp_place *place)
     vp_place_settle(place);
 }
 
-static void settle_all(struct vp_engine *engine)
+static void settle_touched(struct vp_engine *engine)
 {
-    for (size_t i = 0; i < engine->place_count; i++)
-        vp_place_settle(engine->places[i]);
+    while (engine->touched) {
+        struct vp_site *site = engine->touched;
+        engine->touched = site->next_touched;
+        vp_place_settle(site->owner);
+        site->listed = false;
+    }
 }
 
 void vp_engine_start(struct vp_engine *engine)
@@ -201,7 +225,7 @@ void vp_engine_wake(struct vp_engine *engine)
     if (engine->elapsed_ms < engine->wake_ms || engine->stopped || engine->next_place)
         return;
     engine->scenario.wake(engine->scenario.context, engine->elapsed_ms);
-    settle_all(engine);
+    settle_touched(engine);
 }
 
 size_t vp_engine_step(struct vp_engine *engine, size_t most_sites)

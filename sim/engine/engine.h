@@ -11,6 +11,7 @@
 
 /* A site with the devices on it. */
 struct vp_place {
+    const char *name; /* the site's; it comes first, as the key in by_name */
     struct vp_site *site;
     struct vp_device *devices;
     struct vp_feed *feeds;
@@ -36,6 +37,8 @@ struct vp_poll_clock {
 struct vp_engine {
     struct vp_place **places;
     size_t place_count;
+    void *by_name;              /* the places, as a tree of tsearch(3) */
+    struct vp_site *touched;    /* heads the list of sites that may be stale */
     struct vp_device **devices; /* also those that were never commissioned */
     size_t device_count;
     struct vp_map **maps;
@@ -82,7 +85,8 @@ const struct vp_zone *vp_engine_find_zone(struct vp_engine *engine, const char *
 /* The plant's local time is that of its first site. */
 const struct vp_zone *vp_engine_local_zone(const struct vp_engine *engine);
 
-/* What these add belongs to the engine. A site or a device takes part once it is commissioned. */
+/* What these add belongs to the engine. A site's name must be new. A site or a device takes part
+ * once it is commissioned. */
 struct vp_place *vp_engine_add_site(struct vp_engine *engine, const char *name,
                                     const struct vp_zone *zone);
 struct vp_map *vp_engine_add_map(struct vp_engine *engine, const struct vp_equipment_kind *kind);
@@ -90,6 +94,9 @@ struct vp_device *vp_engine_add_device(struct vp_engine *engine, struct vp_place
                                        const struct vp_map *map, const char *name,
                                        const struct vp_firmware *firmware);
 void vp_engine_add_link(struct vp_engine *engine, struct vp_link *link);
+
+/* NULL if no site has that name. */
+struct vp_place *vp_engine_find_site(const struct vp_engine *engine, const char *name);
 
 /* Returns 0, or -EINVAL with err set. */
 int vp_place_commission(struct vp_place *place, struct vp_device *device, struct vp_error *err);

@@ -97,17 +97,15 @@ static void switch_to_measured_light(const struct vp_feed *feed)
     weather->light = feed->kind == VP_FEED_PLANE ? VP_LIGHT_IN_PLANE : VP_LIGHT_MEASURED;
 }
 
-struct vp_feed *vp_feed_add(const struct vp_value *input, enum vp_feed_kind kind,
-                            const struct vp_signal *signals, size_t count, struct vp_error *err)
+int vp_feed_add(const struct vp_value *input, enum vp_feed_kind kind,
+                const struct vp_signal *signals, size_t count, struct vp_error *err)
 {
     const struct vp_path *path = &input->term.path;
     const struct vp_quantity *quantity = path->quantity;
-    if (!vp_value_part(input)) {
-        vp_error_set(err, -EPERM, "is not fitted");
-        return NULL;
-    }
+    if (!vp_value_part(input))
+        return vp_error_set(err, -EPERM, "is not fitted");
     if (check_range(quantity, signals, err) < 0)
-        return NULL;
+        return -ERANGE;
     /* Light must suit the sun, which is placed at the step's end. */
     const bool averages = takes_fractions(quantity) && path->type != &vp_weather_type;
     struct vp_feed *feed = vp_alloc(1, sizeof *feed + count * sizeof *signals);
@@ -121,22 +119,41 @@ struct vp_feed *vp_feed_add(const struct vp_value *input, enum vp_feed_kind kind
     }
     if (run(feed, input->place->site->now_ms, 0, err) < 0) {
         free(feed);
-        return NULL;
+        return -ERANGE;
     }
     if (kind >= VP_FEED_SKY)
         switch_to_measured_light(feed);
-    input->place->site->stale = true;
+    vp_site_touch(input->place->site);
+    vp_feed_stop(input);
     struct vp_feed **last = &input->place->feeds;
     while (*last)
         last = &(*last)->next;
-    return *last = feed;
+    *last = feed;
+    return 0;
 }
 
-void vp_feed_remove(struct vp_place *place, struct vp_feed *feed)
+static void remove_feed(struct vp_feed **link)
 {
-    struct vp_feed **link = &place->feeds;
-    while (*link != feed)
-        link = &(*link)->next;
+    struct vp_feed *feed = *link;
     *link = feed->next;
     free(feed);
+}
+
+void vp_feed_stop(const struct vp_value *input)
+{
+    const struct vp_path *path = &input->term.path;
+    for (struct vp_feed **link = &input->place->feeds; *link; link = &(*link)->next) {
+        const struct vp_feed *feed = *link;
+        if (feed->path.quantity == path->quantity && feed->path.index == path->index &&
+            feed->part == vp_value_part(input)) {
+            remove_feed(link);
+            return;
+        }
+    }
+}
+
+void vp_feeds_free(struct vp_place *place)
+{
+    while (place->feeds)
+        remove_feed(&place->feeds);
 }

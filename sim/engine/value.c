@@ -51,9 +51,9 @@ int vp_value_find(const struct vp_engine *engine, const char *path, struct vp_va
 {
     char name[VP_SPELLING_MAX];
     const char *rest = split_first(path, name);
-    for (size_t i = 0; i < engine->place_count; i++)
-        if (strcmp(engine->places[i]->site->name, name) == 0)
-            return vp_value_find_at(engine->places[i], NULL, rest, value, err);
+    struct vp_place *place = vp_engine_find_site(engine, name);
+    if (place)
+        return vp_value_find_at(place, NULL, rest, value, err);
 
     struct vp_spelling spelling = {.word = name};
     for (size_t i = 0; i < engine->place_count; i++)
@@ -132,7 +132,8 @@ struct vp_datum vp_change_datum(const struct vp_device *device, const struct vp_
 static struct vp_datum get_setting(const struct vp_device *device, unsigned index)
 {
     const struct vp_setting *setting = &device->map->settings[index];
-    return vp_setting_datum(setting, device->settings[index], device->texts + setting->text_offset);
+    return vp_setting_datum(setting, vp_device_setting(device, index),
+                            device->texts + setting->text_offset);
 }
 
 struct vp_datum vp_value_get(const struct vp_value *value)

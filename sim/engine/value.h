@@ -49,7 +49,7 @@ struct vp_datum vp_change_datum(const struct vp_device *device, const struct vp_
 double vp_value_setpoint(const struct vp_value *value);
 
 /* Returns 0; or -EPERM if that author may not set it, or -EINVAL, with err set and no change.
- * The site is left stale. */
+ * The site is left stale, and an input no longer follows its feed. */
 int vp_value_set(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
                  struct vp_error *err);
 

@@ -1,6 +1,6 @@
 /* Setting a value: who may, and to what. Declared in value.h. */
 #include "sim/base/spelling.h"
-#include "sim/engine/value.h"
+#include "sim/engine/feed.h"
 
 #include <errno.h>
 #include <math.h>
@@ -167,18 +167,25 @@ static void set_fault(const struct vp_value *value, bool active, enum vp_author 
         vp_device_update(value->device);
 }
 
+static void set_quantity(const struct vp_value *value, double number)
+{
+    vp_path_set(&value->term.path, vp_value_root(value), number);
+    if (value->term.path.quantity->role == VP_ROLE_INPUT)
+        vp_feed_stop(value);
+}
+
 int vp_value_set(const struct vp_value *value, struct vp_datum datum, enum vp_author author,
                  struct vp_error *err)
 {
     const int rc = check(value, &datum, author, err);
     if (rc < 0)
         return rc;
-    value->place->site->stale = true;
+    vp_site_touch(value->place->site);
     if (value->term.source == VP_SOURCE_SETTING)
         set_setting(value, datum, author);
     else if (value->term.source == VP_SOURCE_FAULT)
         set_fault(value, datum.number != 0, author);
     else
-        vp_path_set(&value->term.path, vp_value_root(value), datum.number);
+        set_quantity(value, datum.number);
     return 0;
 }

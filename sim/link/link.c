@@ -130,5 +130,6 @@ void vp_link_free(struct vp_link *link)
     free((void *)link->config.path);
     free((void *)link->observers);
     free(link->faults.list);
+    free(link->notes);
     free(link);
 }

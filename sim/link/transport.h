@@ -19,7 +19,7 @@ struct vp_link {
     double replied_s; /* when the last reply ends; kept only for min_gap */
     size_t previous_length;
     uint8_t previous[VP_PDU_MAX]; /* the last answer, which a stale reply repeats */
-    struct vp_notes notes;
+    struct vp_notes *notes;       /* NULL until there is one */
 };
 
 /* check and open return 0, or a negative errno with err set. The caller adds the link's name. */

@@ -42,6 +42,12 @@ void vp_loads_rewire(struct vp_load *first, struct vp_phases supply)
     }
 }
 
+/* Most loads of a site are spare circuits and empty backup ports. */
+static bool is_idle(const struct vp_load *load)
+{
+    return !load->switched_on || (vp_sum(load->demand_w) == 0 && load->fixed_var == 0);
+}
+
 static void draw(struct vp_load *load, const struct vp_bus *bus)
 {
     struct vp_port *port = &load->port;
@@ -49,21 +55,25 @@ static void draw(struct vp_load *load, const struct vp_bus *bus)
     const double allowed = wanted_w > load->limit_w ? load->limit_w / wanted_w : 1;
     const double fixed_var = load->fixed_var / vp_phase_count(port->phases);
     for (int i = port->phases.first; i < port->phases.end; i++) {
-        const bool fed = load->switched_on && (!bus || bus->voltage_v[i] > 0);
+        const bool fed = !bus || bus->voltage_v[i] > 0;
         port->power_w[i] = fed ? load->demand_w[i] * allowed : 0;
         port->reactive_var[i] = fed ? port->power_w[i] * load->var_per_w + fixed_var : 0;
         port->harmonic_va[i] = port->power_w[i] * load->harmonics_pct * 0.01;
     }
-    if (bus)
-        port->bus = bus;
 }
 
 void vp_loads_draw(struct vp_load *first, const struct vp_bus *bus, struct vp_port *total)
 {
     vp_port_clear(total);
     for (struct vp_load *load = first; load; load = load->next) {
-        draw(load, bus);
-        vp_port_add(total, &load->port, 1);
+        if (bus)
+            load->port.bus = bus;
+        if (is_idle(load)) {
+            vp_port_clear(&load->port);
+        } else {
+            draw(load, bus);
+            vp_port_add(total, &load->port, 1);
+        }
     }
     if (bus)
         total->bus = bus;
@@ -80,9 +90,8 @@ void vp_load_set_phases(struct vp_load *load, const double demand_w[static VP_PH
 bool vp_loads_unsupplied(const struct vp_load *first)
 {
     for (const struct vp_load *load = first; load; load = load->next)
-        for (int i = load->port.phases.first; i < load->port.phases.end; i++)
-            if (load->port.power_w[i] == 0 && load->demand_w[i] > 0 && load->switched_on &&
-                load->limit_w > 0)
+        for (int i = load->port.phases.first; !is_idle(load) && i < load->port.phases.end; i++)
+            if (load->port.power_w[i] == 0 && load->demand_w[i] > 0 && load->limit_w > 0)
                 return true;
     return false;
 }
@@ -90,7 +99,8 @@ bool vp_loads_unsupplied(const struct vp_load *first)
 void vp_loads_count(struct vp_load *first, const struct vp_step *step)
 {
     for (struct vp_load *load = first; load; load = load->next)
-        vp_port_count(&load->port, step);
+        if (vp_sum(load->port.power_w) != 0)
+            vp_port_count(&load->port, step);
 }
 
 static double phase_demand_w(const void *part, int phase)

@@ -32,27 +32,11 @@ void vp_bus_form(struct vp_bus *bus, const struct vp_port *load, double rated_w,
     }
 }
 
-void vp_port_clear(struct vp_port *port)
-{
-    memset(port->power_w, 0, sizeof port->power_w);
-    memset(port->reactive_var, 0, sizeof port->reactive_var);
-    memset(port->harmonic_va, 0, sizeof port->harmonic_va);
-}
-
 void vp_port_copy(struct vp_port *port, const struct vp_port *other)
 {
     memcpy(port->power_w, other->power_w, sizeof port->power_w);
     memcpy(port->reactive_var, other->reactive_var, sizeof port->reactive_var);
     memcpy(port->harmonic_va, other->harmonic_va, sizeof port->harmonic_va);
-}
-
-void vp_port_add(struct vp_port *port, const struct vp_port *other, double sign)
-{
-    for (int i = port->phases.first; i < port->phases.end; i++) {
-        port->power_w[i] += sign * other->power_w[i];
-        port->reactive_var[i] += sign * other->reactive_var[i];
-        port->harmonic_va[i] += other->harmonic_va[i];
-    }
 }
 
 void vp_port_spread(struct vp_port *port, double power_w, double reactive_var, double thd_pct)

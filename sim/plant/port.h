@@ -13,7 +13,7 @@ struct vp_bus {
     double frequency_hz;
 };
 
-/* The phases from first up to, but not including, end. */
+/* The phases from first up to, but not including, end: one or all three. */
 struct vp_phases {
     uint8_t first, end;
 };
@@ -52,13 +52,35 @@ struct vp_span vp_bus_span(const struct vp_bus *bus, struct vp_phases phases);
 void vp_bus_form(struct vp_bus *bus, const struct vp_port *load, double rated_w, double voltage_v,
                  double frequency_hz);
 
-void vp_port_clear(struct vp_port *port);
+static inline void vp_port_clear(struct vp_port *port)
+{
+    for (int i = 0; i < VP_PHASES; i++)
+        port->power_w[i] = port->reactive_var[i] = port->harmonic_va[i] = 0;
+}
 
 /* Takes over the flow of another port that has the same phases. */
 void vp_port_copy(struct vp_port *port, const struct vp_port *other);
 
+static inline void vp_port_add_phase(struct vp_port *restrict port,
+                                     const struct vp_port *restrict other, double sign, int phase)
+{
+    port->power_w[phase] += sign * other->power_w[phase];
+    port->reactive_var[phase] += sign * other->reactive_var[phase];
+    port->harmonic_va[phase] += other->harmonic_va[phase];
+}
+
 /* Adds another port's flow, multiplied by sign. */
-void vp_port_add(struct vp_port *port, const struct vp_port *other, double sign);
+static inline void vp_port_add(struct vp_port *restrict port, const struct vp_port *restrict other,
+                               double sign)
+{
+    if (vp_phase_count(port->phases) == VP_PHASES) {
+        vp_port_add_phase(port, other, sign, 0);
+        vp_port_add_phase(port, other, sign, 1);
+        vp_port_add_phase(port, other, sign, 2);
+    } else if (vp_phase_count(port->phases) == 1) {
+        vp_port_add_phase(port, other, sign, port->phases.first);
+    }
+}
 
 /* Adds a flow that is spread evenly over the port's phases, with harmonics of thd_pct. */
 void vp_port_spread(struct vp_port *port, double power_w, double reactive_var, double thd_pct);

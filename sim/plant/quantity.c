@@ -117,6 +117,16 @@ double vp_path_get(const struct vp_path *path, void *root)
     }
 }
 
+const double *vp_path_field(const struct vp_path *path, void *root)
+{
+    const struct vp_quantity *quantity = path->quantity;
+    const char *part = vp_path_part(path, root);
+    if (!part || path->hop_count > 1 || quantity->get || quantity->form == VP_FORM_CONDITION ||
+        quantity->form == VP_FORM_TODAY)
+        return NULL;
+    return (const double *)(part + quantity->offset) + path->index;
+}
+
 static void store(const struct vp_quantity *quantity, void *field, int index, double value)
 {
     struct vp_counter *counter = field;

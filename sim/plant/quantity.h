@@ -124,6 +124,10 @@ static inline void *vp_path_part(const struct vp_path *path, void *root)
 /* A quantity of a part that is not fitted reads 0. */
 double vp_path_get(const struct vp_path *path, void *root);
 
+/* Where a quantity is stored as it reads. NULL if it is derived, not fitted, or so far
+ * from the root that the way there may change, as that to a parallel group's master does. */
+const double *vp_path_field(const struct vp_path *path, void *root);
+
 /* Stores a value that passed vp_quantity_check. */
 void vp_path_set(const struct vp_path *path, void *root, double value);
 

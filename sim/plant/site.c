@@ -141,6 +141,16 @@ static void start_day(struct vp_site *site)
         vp_part_start_day(it->kind->type, it);
 }
 
+void vp_site_touch(struct vp_site *site)
+{
+    site->stale = true;
+    if (site->listed || !site->touched)
+        return;
+    site->listed = true;
+    site->next_touched = *site->touched;
+    *site->touched = site;
+}
+
 void vp_site_step(struct vp_site *site, int64_t dt_ms)
 {
     site->now_ms += dt_ms;

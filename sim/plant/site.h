@@ -19,6 +19,9 @@ struct vp_site {
     int utc_offset_s;
     bool started; /* false while the plant is being set up */
     bool stale;   /* an input changed since it was last solved */
+    bool listed;  /* in its owner's list of touched sites */
+    void *owner;
+    struct vp_site **touched, *next_touched; /* that list, if there is one */
     double latitude_deg, longitude_deg;
     struct vp_weather weather;
     struct vp_grid grid;
@@ -46,6 +49,9 @@ void vp_site_fit_generator(struct vp_site *site);
 
 /* Checks the options. Returns 0, or -EINVAL with err set. Equipment comes after this. */
 int vp_site_commission(struct vp_site *site, struct vp_error *err);
+
+/* Makes it stale, and lists it, so that its owner need not search a fleet for it. */
+void vp_site_touch(struct vp_site *site);
 
 /* Moves the site on by dt_ms. A step of 0 makes the results follow the inputs without moving
  * energy or time; until the site has started it also settles every lag and countdown. */

@@ -51,6 +51,11 @@ int vp_push_outcome(lua_State *L, int rc, const struct vp_error *err);
 
 void vp_push_datum(lua_State *L, struct vp_datum datum);
 
+/* Compiles the path at index, which starts at a device of that map, or with NULL at a site. The
+ * result lasts as long as the Lua state. Returns NULL with err set. */
+const struct vp_term *vp_check_term(lua_State *L, int index, const struct vp_map *map,
+                                    struct vp_error *err);
+
 /* Looks up the value that the arguments (site, device or nil, path) name, from index on. */
 int vp_check_value(lua_State *L, int index, struct vp_value *value, struct vp_error *err);
 

@@ -125,6 +125,13 @@ static int random_normal(lua_State *L)
     return 1;
 }
 
+/* (stream, place) -> number from 0 up to 1 */
+static int random_uniform(lua_State *L)
+{
+    lua_pushnumber(L, vp_random_uniform(luaL_checkinteger(L, 1), luaL_checkinteger(L, 2)));
+    return 1;
+}
+
 /* (word, list of names) -> the nearest name */
 static int nearest(lua_State *L)
 {
@@ -173,6 +180,7 @@ const luaL_Reg vp_core_basics[] = {
     {"log", log_line},
     {"random_stream", random_stream},
     {"random_normal", random_normal},
+    {"random_uniform", random_uniform},
     {"nearest", nearest},
     {"find_files", find_files},
     {NULL, NULL},

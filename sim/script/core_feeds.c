@@ -83,7 +83,7 @@ static int signal_at(lua_State *L)
     return 1;
 }
 
-/* (site, device or nil, path of an input, kind, signal...) -> feed */
+/* (site, device or nil, path of an input, kind, signal...) */
 static int add_feed(lua_State *L)
 {
     static const char *const kinds[] = {"quantity", "phases", "sky", "plane", NULL};
@@ -93,17 +93,19 @@ static int add_feed(lua_State *L)
         signals[count] = *(struct vp_signal *)luaL_checkudata(L, 5 + (int)count, SIGNAL);
     struct vp_value input;
     struct vp_error err;
-    struct vp_feed *feed = NULL;
-    if (vp_check_value(L, 1, &input, &err) == 0)
-        feed = vp_feed_add(&input, luaL_checkoption(L, 4, NULL, kinds), signals, count, &err);
-    lua_pushlightuserdata(L, feed);
-    return feed ? 1 : vp_push_refusal(L, &err);
+    int rc = vp_check_value(L, 1, &input, &err);
+    if (rc == 0)
+        rc = vp_feed_add(&input, luaL_checkoption(L, 4, NULL, kinds), signals, count, &err);
+    return vp_push_outcome(L, rc, &err);
 }
 
-/* (site, feed) */
-static int remove_feed(lua_State *L)
+/* (site, device or nil, path of an input) */
+static int stop_feed(lua_State *L)
 {
-    vp_feed_remove(vp_check_handle(L, 1), vp_check_handle(L, 2));
+    struct vp_value input;
+    struct vp_error err;
+    if (vp_check_value(L, 1, &input, &err) == 0)
+        vp_feed_stop(&input);
     return 0;
 }
 
@@ -120,7 +122,7 @@ const luaL_Reg vp_core_feeds[] = {
     {"seeded_weather", seeded_weather},
     {"signal_at", signal_at},
     {"add_feed", add_feed},
-    {"remove_feed", remove_feed},
+    {"stop_feed", stop_feed},
     {"move_site", move_site},
     {NULL, NULL},
 };

@@ -20,17 +20,19 @@ static int watch(lua_State *L)
 {
     static const char *const kinds[] = {"above", "below", "value", NULL};
     struct vp_device *device = vp_check_handle(L, 1);
-    struct vp_watch armed = {.kind = luaL_checkoption(L, 3, NULL, kinds),
-                             .threshold = luaL_optnumber(L, 4, 0)};
+    const enum vp_watch_kind kind = luaL_checkoption(L, 3, NULL, kinds);
     struct vp_error err;
-    int rc = vp_term_compile(device->map, luaL_checkstring(L, 2), &armed.term, &err);
-    if (rc == 0 && armed.term.source == VP_SOURCE_QUANTITY && !armed.term.path.quantity)
-        rc = vp_error_set(&err, -1, "is a part, not a quantity");
-    if (rc == 0 && vp_device_watch(device, &armed) < 0)
-        rc = vp_error_set(&err, -1, "a device has at most %d watches", VP_WATCHES_MAX);
-    if (rc < 0)
+    const struct vp_term *term = vp_check_term(L, 2, device->map, &err);
+    if (!term)
         return vp_push_refusal(L, &err);
-    lua_pushboolean(L, armed.seen != 0);
+    if (term->source == VP_SOURCE_QUANTITY && !term->path.quantity)
+        return vp_push_outcome(L, vp_error_set(&err, -1, "is a part, not a quantity"), &err);
+    const int reached = vp_device_watch(device, term, kind, luaL_optnumber(L, 4, 0));
+    if (reached < 0) {
+        vp_error_set(&err, -1, "a device watches at most %d quantities", VP_WATCHES_MAX);
+        return vp_push_refusal(L, &err);
+    }
+    lua_pushboolean(L, reached);
     return 1;
 }
 

@@ -152,12 +152,17 @@ static int find_codes(struct build *build, struct vp_field *field, const char *c
     return 0;
 }
 
+static bool is_alone(const struct vp_field *field)
+{
+    return field->term_count == 1 && field->terms[0].factor == 1 && field->constant == 0 &&
+           !field->per;
+}
+
 /* Settles what follows from the field's quantities: wrapping, codes and whether it can be written.
  */
 static int bind_terms(struct build *build, struct vp_field *field)
 {
-    const bool alone = field->term_count == 1 && field->terms[0].factor == 1 &&
-                       field->constant == 0 && !field->per;
+    const bool alone = is_alone(field);
     for (size_t i = 0; i < field->term_count; i++) {
         const struct vp_quantity *quantity = field->terms[i].path.quantity;
         if (!quantity)
@@ -210,6 +215,14 @@ static bool takes_writes(const struct vp_row *row)
     return assignable;
 }
 
+static bool is_plain(const struct vp_row *row)
+{
+    const struct vp_field *field = row->fields;
+    return row->readable && row->field_count == 1 && is_alone(field) &&
+           field->terms->source == VP_SOURCE_QUANTITY && !field->gate && !field->codes &&
+           !field->shift;
+}
+
 static int read_row(struct build *build, void *into)
 {
     struct vp_space *space = into;
@@ -224,8 +237,10 @@ static int read_row(struct build *build, void *into)
         .writable = vp_field_flag(L, "writable"),
         .on_read = vp_field_flag(L, "on_read"),
         .name = copy_name(L, "name")};
-    space->has_on_read |= row->on_read;
+    if (row->on_read)
+        space->on_read_end = row->address + row->words;
     int rc = read_list(build, "fields", read_field, row);
+    row->plain = rc == 0 && is_plain(row);
     if (rc == 0 && row->writable && !takes_writes(row))
         rc = vp_error_set(&build->err, -EINVAL, "it is writable, but holds no setting or input");
     const char *origin = vp_field_text(L, "origin");

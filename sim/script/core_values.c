@@ -17,27 +17,37 @@ static void push_known_terms(lua_State *L, const struct vp_map *map)
 }
 
 /* Firmware asks for the same few paths again and again, so each is compiled only once. */
+const struct vp_term *vp_check_term(lua_State *L, int index, const struct vp_map *map,
+                                    struct vp_error *err)
+{
+    const char *path = luaL_checkstring(L, index);
+    push_known_terms(L, map);
+    lua_pushvalue(L, index);
+    lua_rawget(L, -2);
+    struct vp_term *known = lua_touserdata(L, -1);
+    if (!known) {
+        struct vp_term term = {0};
+        if ((map ? vp_term_compile(map, path, &term, err)
+                 : vp_path_compile(&vp_site_type, path, &term.path, err)) == 0) {
+            known = lua_newuserdatauv(L, sizeof term, 0);
+            *known = term;
+            lua_setfield(L, -3, path);
+        }
+    }
+    lua_pop(L, 2);
+    return known;
+}
+
 int vp_check_value(lua_State *L, int index, struct vp_value *value, struct vp_error *err)
 {
     struct vp_place *place = vp_check_handle(L, index);
     struct vp_device *device = lua_touserdata(L, index + 1);
-    const char *path = luaL_checkstring(L, index + 2);
-    const int top = lua_gettop(L);
-    int rc = 0;
-
-    push_known_terms(L, device ? device->map : NULL);
-    lua_pushvalue(L, index + 2);
-    if (lua_rawget(L, -2) == LUA_TUSERDATA) {
-        *value = (struct vp_value){place, device, *(struct vp_term *)lua_touserdata(L, -1)};
-    } else {
-        rc = vp_value_find_at(place, device, path, value, err);
-        if (rc == 0 && value->device == device) {
-            *(struct vp_term *)lua_newuserdatauv(L, sizeof value->term, 0) = value->term;
-            lua_setfield(L, top + 1, path);
-        }
-    }
-    lua_settop(L, top);
-    return rc;
+    const struct vp_term *term = vp_check_term(L, index + 2, device ? device->map : NULL, err);
+    /* A path from a site may lead into one of its devices. */
+    if (!term)
+        return vp_value_find_at(place, device, lua_tostring(L, index + 2), value, err);
+    *value = (struct vp_value){place, device, *term};
+    return 0;
 }
 
 /* (..., author) -> the value; or nil and nothing more for a part */

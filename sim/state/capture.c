@@ -33,11 +33,11 @@ static json_t *changed_settings(const struct vp_device *device,
         const struct vp_setting *setting = &device->map->settings[i];
         const char *text = device->texts + setting->text_offset;
         const bool changed =
-            device->settings[i] != commissioned->settings[i] ||
+            vp_device_setting(device, i) != commissioned->settings[i] ||
             memcmp(text, commissioned->texts + setting->text_offset, setting->text_size) != 0;
         if (!changed || !setting->kept)
             continue;
-        const struct vp_datum datum = vp_setting_datum(setting, device->settings[i], text);
+        const struct vp_datum datum = vp_setting_datum(setting, vp_device_setting(device, i), text);
         json_object_set_new(settings, setting->name,
                             datum.type == VP_DATUM_TEXT ? vp_json_of_bytes(datum.text, datum.length)
                                                         : vp_json_of_datum(datum));

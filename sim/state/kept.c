@@ -37,6 +37,14 @@ static void *copy(const void *memory, size_t size)
     return memcpy(vp_alloc(size, 1), memory, size);
 }
 
+static double *copy_settings(const struct vp_device *device)
+{
+    double *numbers = vp_alloc(device->map->setting_count, sizeof *numbers);
+    for (size_t i = 0; i < device->map->setting_count; i++)
+        numbers[i] = vp_device_setting(device, i);
+    return numbers;
+}
+
 struct vp_content *vp_content_new(struct vp_engine *engine, struct vp_script *script)
 {
     struct vp_content *content = vp_alloc(1, sizeof *content);
@@ -45,9 +53,8 @@ struct vp_content *vp_content_new(struct vp_engine *engine, struct vp_script *sc
         make_list(content, engine->places[i], NULL);
         for (struct vp_device *it = engine->places[i]->devices; it; it = it->next) {
             make_list(content, engine->places[i], it);
-            *VP_APPEND(content->commissioned, content->device_count) = (struct vp_commissioned){
-                copy(it->settings, it->map->setting_count * sizeof *it->settings),
-                copy(it->texts, it->map->text_size)};
+            *VP_APPEND(content->commissioned, content->device_count) =
+                (struct vp_commissioned){copy_settings(it), copy(it->texts, it->map->text_size)};
         }
     }
     return content;

@@ -15,10 +15,9 @@ local function reachable(host)
   return host == "0.0.0.0" and "127.0.0.1" or host == "::" and "::1" or host
 end
 
-local function mbpoll(link, id, example)
-  local row = example.row
+local function mbpoll(link, id, row)
   local format = row.words == 1 and "" or (row.float and ":float" or ":int") .. (row.low_word_first and "" or " -B")
-  local read = ("-a %d -t %d%s -0 -r %d -1"):format(id, example.fn == 0x04 and 3 or 4, format, row.addr)
+  local read = ("-a %d -t %d%s -0 -r %d -1"):format(id, row.fn == 0x04 and 3 or 4, format, row.addr)
   if link.kind == "tcp" then return ("mbpoll -m tcp -p %d %s %s"):format(link.port, read, reachable(link.host)) end
   return ("mbpoll -m rtu -b %d -P %s -s %d %s %s"):format(link.baud, link.parity, link.stop_bits, read,
     quoted(link.path))
@@ -57,7 +56,7 @@ return function(url)
       local device = link.units[id]
       local example = mbpoll_reaches(link) and nodes.locate(device).compiled.example
       lines[#lines + 1] = ("  unit %d: %s (%s)%s"):format(id, device, device.profile,
-        example and "; to read " .. example.row.name .. ":" or "")
+        example and "; to read " .. example.name .. ":" or "")
       lines[#lines + 1] = example and "    " .. mbpoll(link, id, example) or nil
     end)
   end)

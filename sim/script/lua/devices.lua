@@ -165,7 +165,7 @@ function devices.add(site, source, options)
     check.fail("%s: that name is taken", path)
   end
   local given, all = sort_options(profile, options, path)
-  local quirks = profiles.choose(profile.quirks, check.table(options.quirks or {}, path .. ": quirks"), path, "quirk")
+  local quirks = profiles.quirks(profile, check.table(options.quirks or {}, path .. ": quirks"), path)
   all.name, all.quirks = name, quirks
   local defaults = profile.defaults or {}
   defaults = copy(type(defaults) == "function" and call_with_options(path, defaults, all, site) or defaults)

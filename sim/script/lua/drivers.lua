@@ -46,13 +46,20 @@ function drivers.release_path(path)
   local driver = by_path[path]
   if not driver then return end
   by_path[path], driver.released = nil, true
-  if driver.feed then core.remove_feed(driver.site, driver.feed) end
+end
+
+---Ends the function that drives an input. Setting it has ended its feed already.
+---@param owner Owner
+---@param path string
+function drivers.release_function(owner, path)
+  if anything_driven then drivers.release_path(owner.path .. "." .. path) end
 end
 
 ---@param owner Owner
 ---@param path string
 function drivers.release(owner, path)
-  if anything_driven then drivers.release_path(owner.path .. "." .. path) end
+  drivers.release_function(owner, path)
+  core.stop_feed(owner.site, owner.device, path)
 end
 
 local function run(driver, seconds)
@@ -72,19 +79,14 @@ function drivers.input(owner, path, facts)
   return facts
 end
 
-local function take_over(path, driver)
-  drivers.release_path(path)
-  by_path[path], anything_driven = driver, true
-end
-
 ---Lets C set an input from signals.
 ---@param owner Owner
 ---@param path string
 ---@param input Input
 ---@param ... any the kind of feed and its signals, as core.add_feed takes them
 function drivers.feed(owner, path, input, ...)
-  local feed = check.must(input.path, core.add_feed(owner.site, owner.device, path, ...))
-  take_over(input.path, { site = owner.site, feed = feed })
+  check.must(input.path, core.add_feed(owner.site, owner.device, path, ...))
+  drivers.release_function(owner, path)
 end
 
 ---@param owner Owner
@@ -101,7 +103,8 @@ function drivers.bind(owner, path, value, input)
     site = owner.site, device = owner.device, path = path, whole_path = input.path,
     at = drivers.as_function(value, input), where = check.where(),
   }
-  take_over(input.path, driver)
+  drivers.release(owner, path)
+  by_path[input.path], anything_driven = driver, true
   bound[#bound + 1] = driver
   core.set_driving(true)
   -- While the scenario loads, the function may depend on what is not yet made.

@@ -75,7 +75,7 @@ local function set_plain(owner, path, value)
   if not done and type(value) == "string" and tonumber(value) then
     done, reason = core.set(owner.site, owner.device, path, owner.author, tonumber(value))
   end
-  if done then return drivers.release(owner, path) end
+  if done then return drivers.release_function(owner, path) end
   -- A load stands for its power.
   if nodes.inspect(owner, path).part == "load" then return nodes.set(owner, path .. ".power_w", value) end
   check.fail("%s: %s", whole_path(owner, path), reason)

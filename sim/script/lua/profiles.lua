@@ -19,6 +19,7 @@ local profiles = {}
 ---@field functions table<integer, function>
 ---@field options table<string, table>
 ---@field quirks table<string, table>
+---@field quirk_sets table<string, table>
 ---@field variants table<string, Compiled>
 
 ---@class Compiled
@@ -88,7 +89,7 @@ local function checked(source, name)
   if #profile.circuits > (profile.kind == "inverter" and MOST_CIRCUITS or 0) then
     check.fail("profile %s: only an inverter has circuits, and at most %d", name, MOST_CIRCUITS)
   end
-  profile.name, profile.title, profile.variants = name, profile.title or name, {}
+  profile.name, profile.title, profile.variants, profile.quirk_sets = name, profile.title or name, {}, {}
   return profile
 end
 
@@ -193,10 +194,22 @@ function profiles.variant(profile, quirks, options)
 end
 
 local function key_of(value)
+  if type(value) == "string" then return ("%q"):format(value) end
   if type(value) ~= "table" then return tostring(value) end
   local parts = {}
   for i, key in ipairs(check.sorted_keys(value)) do parts[i] = tostring(key) .. "=" .. key_of(value[key]) end
   return "{" .. table.concat(parts, ",") .. "}"
+end
+
+---A device's quirks, with their defaults. Devices with the same ones share the table.
+---@param profile Profile
+---@param given table
+---@param context string
+---@return table
+function profiles.quirks(profile, given, context)
+  local chosen, key = profiles.choose(profile.quirks, given, context, "quirk"), key_of(given)
+  profile.quirk_sets[key] = profile.quirk_sets[key] or chosen
+  return profile.quirk_sets[key]
 end
 
 local TELLING = { ["battery.soc_pct"] = 3, ["reading.power_w"] = 3, ["ac.power_w"] = 2 }
@@ -211,7 +224,12 @@ local function example_of(spaces)
       end
     end
   end
-  return best
+  -- The row itself would keep the whole layout in memory.
+  local row = best and best.row
+  return row and {
+    fn = best.fn, name = row.name, addr = row.addr, words = row.words, float = row.float,
+    low_word_first = row.low_word_first,
+  }
 end
 
 ---@param profile Profile

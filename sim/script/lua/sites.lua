@@ -12,7 +12,11 @@ local sites = {}
 ---@field [string] Device
 local Site = { device = devices.add, has_part = nodes.has_part }
 
-local by_name = {}
+local by_name, count = {}, 0
+
+-- By default Lua lets garbage grow as large as what is alive, which would double a fleet's memory. While it is built,
+-- nearly all garbage is young. Once it runs, the collector must work in small steps.
+local FLEET_SITES, YOUNG_GARBAGE_PCT, RUNNING_PAUSE_PCT = 50, 2, 110
 
 -- The one option that is no quantity would never be suggested.
 local function check_spelling(name, given)
@@ -72,7 +76,8 @@ function sites.add(options)
     core.fail(tostring(problem))
     error(problem, 0)
   end
-  owner.author = "user"
+  owner.author, count = "user", count + 1
+  if count == FLEET_SITES then collectgarbage("generational", YOUNG_GARBAGE_PCT) end
   by_name[name] = nodes.new(owner)
   return by_name[name]
 end
@@ -90,9 +95,16 @@ function sites.named(name)
   return by_name[name]
 end
 
+---Call it when the scenario has made them all.
+function sites.complete()
+  if count < FLEET_SITES then return end
+  collectgarbage("incremental", RUNNING_PAUSE_PCT)
+  collectgarbage()
+end
+
 ---@return boolean
 function sites.any()
-  return next(by_name) ~= nil
+  return count > 0
 end
 
 return sites
