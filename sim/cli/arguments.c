@@ -34,6 +34,8 @@ static const struct {
     [VP_FLAG_SEED] = {"--seed", "N", "seed the noise and math.random (default 1)"},
     [VP_FLAG_SET] = {"--set", "KEY=VALUE",
                      "set plant.args.KEY, or a device's or series' option; may be repeated"},
+    [VP_FLAG_SHARD] = {"--shard", "I/N",
+                       "run part I, from 0, of a fleet (default: the launcher's rank)"},
     [VP_FLAG_LUA_TIME] = {"--lua-time", "DURATION", "how long Lua may run at a time (default 10s)"},
     [VP_FLAG_LUA_MEMORY] = {"--lua-memory", "MIB", "how much memory it may hold (default 1024)"},
     [VP_FLAG_HTTP] = {"--http", "PORT", "serve the web page and the API; 0 picks a port"},
@@ -223,6 +225,25 @@ static int settle_access(struct vp_arguments *arguments, struct vp_error *err)
                               : 0;
 }
 
+static int settle_shard(struct vp_arguments *arguments, struct vp_error *err)
+{
+    if (vp_shard_find(arguments->given[VP_FLAG_SHARD], &arguments->shard, err) < 0)
+        return -EINVAL;
+    for (int i = 0; i < VP_FLAG_COUNT; i++)
+        if (arguments->given[i] && FLAGS[i].value && strcmp(FLAGS[i].value, "FILE") == 0)
+            arguments->given[i] = arguments->expanded[i] =
+                vp_shard_expand(arguments->shard, arguments->given[i]);
+    return 0;
+}
+
+void vp_arguments_free(struct vp_arguments *arguments)
+{
+    for (int i = 0; i < VP_FLAG_COUNT; i++)
+        free(arguments->expanded[i]);
+    free(arguments->sets);
+    free(arguments->rest);
+}
+
 int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *command, int count,
                        char **words, struct vp_error *err)
 {
@@ -230,7 +251,8 @@ int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *
                                        .until_ms = INT64_MAX,
                                        .time_limit_ms = 300000,
                                        .connect_timeout_ms = 10000,
-                                       .seed = 1};
+                                       .seed = 1,
+                                       .shard.count = 1};
     for (int i = 0, taken; i < count && !arguments->command; i += taken) {
         taken = 1;
         if (command->takes_command && strcmp(words[i], "--") == 0)
@@ -253,5 +275,7 @@ int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *
         return vp_error_set(err, -EINVAL, "%s: a command must follow --", command->name);
     if (command->operand && !arguments->operand && !arguments->given[VP_FLAG_HELP])
         return lack_operand(command, err);
+    if (takes(command, VP_FLAG_SHARD) && settle_shard(arguments, err) < 0)
+        return -EINVAL;
     return settle_access(arguments, err);
 }

@@ -22,6 +22,6 @@ const struct vp_command vp_check_command = {
     .name = "check",
     .operand = "SCENARIO",
     .summary = "Load and validate a scenario; open nothing",
-    .flags = VP_TAKES(SEED) | VP_TAKES(SET) | VP_LUA_FLAGS,
+    .flags = VP_TAKES(SEED) | VP_TAKES(SET) | VP_TAKES(SHARD) | VP_LUA_FLAGS,
     .run = check,
 };

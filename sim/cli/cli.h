@@ -2,6 +2,7 @@
 #ifndef VP_CLI_H
 #define VP_CLI_H
 #include "sim/cli/console.h"
+#include "sim/cli/shard.h"
 #include "sim/http/server.h"
 #include "sim/script/script.h"
 #include "sim/state/state.h"
@@ -28,6 +29,7 @@ enum vp_flag {
     VP_FLAG_UNTIL,
     VP_FLAG_SEED,
     VP_FLAG_SET,
+    VP_FLAG_SHARD,
     VP_FLAG_LUA_TIME,
     VP_FLAG_LUA_MEMORY,
     VP_FLAG_HTTP,
@@ -67,14 +69,16 @@ struct vp_arguments {
     const char *operand;
     char **command; /* the words after --, ending with NULL; NULL if there are none */
     const char *given[VP_FLAG_COUNT]; /* as typed; "" for a flag without a value; NULL if absent */
-    const char **sets;                /* each KEY=VALUE; the list is the caller's to free */
+    const char **sets;                /* each KEY=VALUE */
     size_t set_count;
-    const char **rest; /* the words after the operand; likewise the caller's to free */
+    const char **rest; /* the words after the operand */
     size_t rest_count;
     double speed;
     int64_t until_ms, time_limit_ms, connect_timeout_ms;
     int64_t lua_time_ms;
     uint64_t seed, lua_memory_mib;
+    struct vp_shard shard;
+    char *expanded[VP_FLAG_COUNT]; /* the names of files, with the shard put in */
     uint16_t http_port;
     bool http_may_move; /* to a free port, if that one is taken */
     struct vp_access http_access;
@@ -117,6 +121,9 @@ extern const struct vp_command vp_run_command, vp_serve_command, vp_test_command
 /* words are those after the command's name. Returns 0, or -EINVAL with err set. */
 int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *command, int count,
                        char **words, struct vp_error *err);
+
+/* Call it whatever vp_arguments_parse returned. */
+void vp_arguments_free(struct vp_arguments *arguments);
 
 /* Reads decimal digits and nothing else. Returns 0, or -EINVAL with err set. */
 int vp_parse_whole(const char *text, uint64_t most, uint64_t *value, struct vp_error *err);

@@ -20,11 +20,11 @@ int vp_json_file_save(const char *path, const json_t *content, size_t flags, boo
 {
     char draft[PATH_MAX];
     snprintf(draft, sizeof draft, "%s.%d.tmp", path, (int)getpid());
-    const int fd = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (fd < 0)
+    FILE *file = fopen(draft, "wxe");
+    if (!file)
         return -errno;
-    const bool written = json_dumpfd(content, fd, flags) == 0 && write(fd, "\n", 1) == 1;
-    if (close(fd) == 0 && written && publish(draft, path, replace) == 0)
+    const bool written = json_dumpf(content, file, flags) == 0 && fputc('\n', file) != EOF;
+    if (fclose(file) == 0 && written && publish(draft, path, replace) == 0)
         return 0;
     const int cause = errno;
     unlink(draft);

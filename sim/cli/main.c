@@ -73,6 +73,15 @@ static void pass_sets(struct vp_script *script, const struct vp_arguments *argum
     }
 }
 
+static void pass_shard(struct vp_script *script, const struct vp_arguments *arguments)
+{
+    char index[16], count[16];
+    snprintf(index, sizeof index, "%u", arguments->shard.index);
+    snprintf(count, sizeof count, "%u", arguments->shard.count);
+    vp_script_call(script, "choose_shard",
+                   (const char *[]){index, count, arguments->given[VP_FLAG_SHARD]}, 3);
+}
+
 static struct vp_state *open_state(const char *path, struct vp_engine *engine)
 {
     struct vp_error err;
@@ -90,6 +99,7 @@ struct vp_context vp_context_open(const struct vp_arguments *arguments, struct e
     context.script = vp_script_new(context.engine, find_home(buffer), arguments->seed);
     vp_script_limit(context.script, arguments->lua_time_ms, arguments->lua_memory_mib);
     pass_sets(context.script, arguments);
+    pass_shard(context.script, arguments);
     return context;
 }
 
@@ -151,7 +161,6 @@ int main(int argc, char **argv)
     } else {
         status = run(command, &arguments);
     }
-    free(arguments.sets);
-    free(arguments.rest);
+    vp_arguments_free(&arguments);
     return status;
 }

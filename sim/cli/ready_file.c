@@ -1,21 +1,36 @@
 #include "sim/cli/ready_file.h"
 
 #include "sim/cli/json_file.h"
+#include "sim/link/route.h"
 
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
 
+static void list_unit(json_t *sites, const char *link, const struct vp_link_unit *unit)
+{
+    const struct vp_device *device = unit->device;
+    const char *site = device->equipment->site->name;
+    if (!json_object_get(sites, site))
+        json_object_set_new(sites, site, json_array());
+    json_array_append_new(json_object_get(sites, site),
+                          json_pack("{ssss*sssi}", "device", device->name, "profile",
+                                    device->map->profile, "link", link, "unit",
+                                    vp_unit_address(unit)));
+}
+
 static json_t *describe(const struct vp_engine *engine, const struct vp_http *http)
 {
-    json_t *links = json_object();
+    json_t *links = json_object(), *sites = json_object();
     for (size_t i = 0; i < engine->link_count; i++) {
         const struct vp_link_config *link = vp_link_config(engine->links[i]);
         json_object_set_new(links, link->name,
                             link->kind != VP_LINK_SERIAL ? json_pack("{si}", "port", link->port)
                                                          : json_pack("{ss}", "path", link->path));
+        for (size_t j = 0; j < link->unit_count; j++)
+            list_unit(sites, link->name, &link->units[j]);
     }
-    return json_pack("{soso*}", "links", links, "http",
+    return json_pack("{sososo*}", "links", links, "sites", sites, "http",
                      http ? json_pack("{si}", "port", vp_http_port(http)) : NULL);
 }
 

@@ -63,6 +63,6 @@ const struct vp_command vp_run_command = {
     .name = "run",
     .operand = "SCENARIO",
     .summary = "Serve a plant until plant.stop(), --until or a signal",
-    .flags = VP_RUN_FLAGS,
+    .flags = VP_RUN_FLAGS | VP_TAKES(SHARD),
     .run = run,
 };

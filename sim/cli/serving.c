@@ -1,6 +1,7 @@
 /* Running a loaded plant, for the commands that do; declared in cli.h. */
 #include "sim/base/memory.h"
 #include "sim/cli/cli.h"
+#include "sim/cli/descriptors.h"
 #include "sim/cli/output_file.h"
 #include "sim/cli/progress.h"
 #include "sim/cli/ready_file.h"
@@ -9,6 +10,8 @@
 #include "sim/cli/trace.h"
 #include "sim/link/capture.h"
 
+#include <errno.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 
@@ -83,15 +86,27 @@ static bool open_http(struct serving *serving, uint16_t port, struct vp_error *e
     return serving->http != NULL;
 }
 
+static int open_links(const struct vp_context *context, struct vp_error *err)
+{
+    const struct vp_engine *engine = context->engine;
+    vp_descriptors_raise(engine->link_count, context->supervisor != NULL);
+    for (size_t i = 0; i < engine->link_count; i++) {
+        const int rc = vp_link_open(engine->links[i], context->loop, err);
+        if (rc < 0)
+            return rc == -EMFILE ? vp_descriptors_explain(engine->link_count, err) : rc;
+    }
+    vp_descriptors_warn(engine->link_count);
+    return 0;
+}
+
 static int open_all(struct serving *serving, struct vp_error *err)
 {
     const struct vp_context *context = serving->context;
     const struct vp_arguments *arguments = context->arguments;
     if (arguments->given[VP_FLAG_TRACE])
         vp_trace_start(&serving->trace, context->engine);
-    for (size_t i = 0; i < context->engine->link_count; i++)
-        if (vp_link_open(context->engine->links[i], context->loop, err) < 0)
-            return -1;
+    if (open_links(context, err) < 0)
+        return -1;
     if (arguments->given[VP_FLAG_HTTP] && !open_http(serving, arguments->http_port, err) &&
         !(arguments->http_may_move && open_http(serving, 0, err)))
         return -1;
@@ -177,6 +192,7 @@ enum vp_status vp_serve_plant(const struct vp_context *context)
     if (open_all(&serving, &err) == 0) {
         if (!context->supervisor)
             announce(&serving);
+        malloc_trim(0); /* what setting up a fleet left behind */
         run_to_end(&serving);
     } else {
         vp_engine_fail(context->engine, err.text);

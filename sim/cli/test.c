@@ -97,6 +97,6 @@ const struct vp_command vp_test_command = {
     .takes_command = true,
     .summary = "Judge scenarios, with the command after -- as the EMS",
     .flags = (VP_RUN_FLAGS & ~VP_TAKES(STATE)) | VP_TAKES(JUNIT) | VP_TAKES(TIME_LIMIT) |
-             VP_TAKES(CONNECT_TIMEOUT) | VP_TAKES(MAY_EXIT),
+             VP_TAKES(CONNECT_TIMEOUT) | VP_TAKES(MAY_EXIT) | VP_TAKES(SHARD),
     .run = test,
 };

@@ -11,6 +11,7 @@ local plant = require "vplant"
 local poll_clock = require "vplant.poll_clock"
 local profiles = require "vplant.profiles"
 local review = require "vplant.review"
+local shard = require "vplant.shard"
 local shipped = require "vplant.shipped"
 local sites = require "vplant.sites"
 local tasks = require "vplant.tasks"
@@ -20,7 +21,7 @@ local writes = require "vplant.writes"
 local hooks = {
   explain = tasks.explain, drive = drivers.run, release = drivers.release_path,
   power = firmware.power, check = firmware.check, refused = firmware.refused,
-  flash = firmware.flash, restore = firmware.restore, lesson = lesson.act,
+  flash = firmware.flash, restore = firmware.restore, lesson = lesson.act, choose_shard = shard.choose,
   begin_trial = trial.begin, read_output = trial.read_output, follow_exit = trial.follow_exit,
   account = trial.account, make_fatal = review.fatal_by_flag, advance_on_poll = poll_clock.choose_by_flag,
 }
@@ -81,6 +82,8 @@ function hooks.load(word)
   loader.load(path)()
   if not sites.any() then error(path .. ": the scenario makes no site; start with plant.site{ name = ... }", 0) end
   poll_clock.check()
+  shard.check(path)
+  sites.complete()
 end
 
 ---@param url string? where --http listens

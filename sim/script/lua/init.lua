@@ -7,13 +7,14 @@ local lesson = require "vplant.lesson"
 local links = require "vplant.links"
 local poll_clock = require "vplant.poll_clock"
 local review = require "vplant.review"
+local shard = require "vplant.shard"
 local sites = require "vplant.sites"
 local sources = require "vplant.sources"
 local tasks = require "vplant.tasks"
 local trial = require "vplant.trial"
 
 local plant = {
-  args = {}, has_ems = false, seed = core.seed,
+  args = {}, has_ems = false, seed = core.seed, shard = shard.range, random = shard.random,
   site = sites.add, tcp = links.tcp, udp = links.udp, gateway = links.gateway, serial = links.serial,
   clock = clock.set, time = clock.time, hour = clock.hour,
   ramp = sources.ramp, noise = sources.noise, series = require "vplant.series", weather = require "vplant.weather",
