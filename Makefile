@@ -2,6 +2,7 @@
 # make run    starts the demo plant, or SCENARIO=FILE   (installs missing packages first)
 # make test   runs every test, then again under ASan and UBSan   (likewise)
 # make fuzz   runs each libFuzzer target for ten minutes   (likewise)
+# make bench  measures speed and memory; ROWS="step idle" picks rows   (likewise)
 # make lint   runs the linters            (likewise)
 # make docs   rewrites the generated tables in docs/
 # make install, make uninstall, make deb   see packaging/rules.mk
@@ -19,7 +20,8 @@ BUILD_PACKAGES := gcc libc6-dev pkg-config libev-dev libmodbus-dev liblua5.4-dev
 RUN_PACKAGES   := $(BUILD_PACKAGES) mbpoll
 TEST_PACKAGES  := $(RUN_PACKAGES) check python3-pytest python3-pytest-xdist python3-pymodbus \
                   python3-serial python3-serial-asyncio python3-jsonschema python3-prometheus-client tshark \
-                  chromium chromium-driver python3-selenium libfaketime
+                  chromium chromium-driver python3-selenium libfaketime openmpi-bin
+BENCH_PACKAGES := $(BUILD_PACKAGES) valgrind python3-pymodbus python3-serial python3-serial-asyncio
 LINT_PACKAGES  := $(BUILD_PACKAGES) check clang-format clang-tidy lua-check flake8 eslint node-typescript
 
 LIBRARIES := lua5.4 libmodbus libmicrohttpd jansson libmd
@@ -40,8 +42,9 @@ PAGE_FILES   := $(sort $(wildcard $(addprefix sim/http/page/*.,html css js svg))
 LIB_OBJECTS  := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(CLI_SOURCES),$(SOURCES))) \
                 $(BUILD)/modules.o $(BUILD)/page_files.o
 UNIT_TESTS   := $(UNIT_SOURCES:%.c=$(BUILD)/%)
+BENCH_TOOLS  := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 
-.PHONY: all run test suite unit interop lint tidy format docs clean libraries
+.PHONY: all run test bench suite unit interop lint tidy format docs clean libraries
 .SECONDARY:
 .DELETE_ON_ERROR:
 MAKEFLAGS += --no-print-directory
@@ -68,6 +71,11 @@ unit: $(UNIT_TESTS)
 
 interop: $(BUILD)/vplant $(BUILD)/example-ems | unit
 	VPLANT=$(abspath $<) $(PYTHON) -B -m pytest -q -n $(JOBS) --dist loadgroup -p no:cacheprovider tests/interop
+
+bench:
+	@.ci/packages $(BENCH_PACKAGES)
+	+@$(SUBMAKE) -s $(BUILD)/vplant $(BENCH_TOOLS)
+	@BUILD=$(BUILD) $(PYTHON) -B tests/bench/run.py $(ROWS)
 
 lint:
 	@.ci/packages $(LINT_PACKAGES)
@@ -106,6 +114,9 @@ $(BUILD)/example-ems: $(EMS_SOURCES:%.c=$(BUILD)/%.o)
 
 $(BUILD)/tests/unit/%: $(BUILD)/tests/unit/%.o $(BUILD)/tests/unit/main.o $(BUILD)/libvplant.a
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LINK) $(shell pkg-config --libs check)
+
+$(BENCH_TOOLS): %: %.o
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $< $(LINK)
 
 $(BUILD)/libvplant.a: $(LIB_OBJECTS)
 	@rm -f $@ && $(AR) qcs $@ $^

@@ -1,0 +1,16 @@
+-- scenarios/fleet.lua, which prints its simulated and its processor time at the start and every `every` steps.
+-- With `steps` it stops after that many.
+local plant = require "vplant"
+
+local every, steps = tonumber(plant.args.every or 1), tonumber(plant.args.steps)
+plant.args.every, plant.args.steps = nil, nil
+dofile((debug.getinfo(1, "S").source:match "^@(.*/)" or "") .. "../../scenarios/fleet.lua")
+
+local function report()
+  print(plant.now(), os.clock())
+  io.stdout:flush()
+end
+
+plant.script(report)
+plant.every(every, report)
+if steps then plant.after(steps, plant.stop) end
