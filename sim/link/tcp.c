@@ -31,7 +31,7 @@ static void pause_accepting(struct vp_link *link, int cause)
 {
     struct listener *listener = link->state;
     vp_link_note(link, "new clients must wait: %s%s", strerror(cause),
-                 cause == EMFILE ? " (see ulimit -n)" : "");
+                 cause == EMFILE ? " (see ulimit -Hn)" : "");
     ev_io_stop(link->loop, &listener->io);
     vp_link_wait(link, &listener->pause, ACCEPT_PAUSE_S);
 }
