@@ -136,11 +136,10 @@ void vp_hint_refusal(const struct vp_map *map, const struct vp_request *request,
     const struct vp_addresses addresses = writes ? request->write : request->read;
     char buffer[160];
     struct vp_text hint = vp_text_start(buffer, sizeof buffer);
-    if (!addresses.count)
+    if (!addresses.count || exception == VP_ILLEGAL_VALUE)
         return;
     if (hint_twin(map, writes, addresses.first, &hint) ||
-        (exception != VP_ILLEGAL_VALUE &&
-         (hint_function(map, writes, addresses, &hint) ||
-          hint_shift(vp_map_space(map, request->function), writes, addresses, &hint))))
+        hint_function(map, writes, addresses, &hint) ||
+        hint_shift(vp_map_space(map, request->function), writes, addresses, &hint))
         vp_text_add(text, "; %s", buffer);
 }

@@ -4,7 +4,8 @@
 #include "sim/base/text.h"
 #include "sim/device/map.h"
 
-/* Adds "; " and the likeliest mistake behind a well-formed request, if there is one. */
+/* Adds "; " and the likeliest mistake in a well-formed request's address or function, if there is
+ * one. A request that was refused for its value gets no hint. */
 void vp_hint_refusal(const struct vp_map *map, const struct vp_request *request, int exception,
                      struct vp_text *text);
 

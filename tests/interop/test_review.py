@@ -78,7 +78,7 @@ def test_polling_too_fast_is_found_only_where_the_vendor_sets_a_limit(plant):
     (1, ["10 007C 000D 1A 0006 0001" + " 0000" * 10 + " 0005"], "watchdog", "no command came for 5 s"),
     (3, ["10 1184 0002 04 0005 0000", "10 1110 0001 02 0003"], "watchdog", "passive mode timed out"),
     (1, ["06 001F 0063"], "exception", "function 06 at 0x001F got exception 03: work_mode (0x001F): 99 is not"),
-    (1, ["06 008B 7000"], "exception", "0x008B is the read address; it is written at 0x001F"),
+    (1, ["06 0131 0001"], "exception", "0x0131 is the read address; it is written at 0x00C7"),
     (2, ["04 0035 0002"], "exception", "off by one? power is at 0x0034"),
     (2, ["04 7565 0002"], "exception", "a register number, not an address? power is at 0x0034"),
     (3, ["04 0484 0001"], "exception", "wrong function? 03 reads"),
