@@ -1,5 +1,5 @@
 # make        builds build/vplant; installs nothing
-# make run    starts the demo plant, or SCENARIO=FILE   (installs missing packages first)
+# make run    starts the demo plant, or SCENARIO=NAME|FILE, with ARGS=FLAGS   (installs missing packages first)
 # make test   runs every test, then again under ASan and UBSan   (likewise)
 # make fuzz   runs each libFuzzer target for ten minutes   (likewise)
 # make bench  measures speed and memory; ROWS="step idle" picks rows   (likewise)
@@ -12,7 +12,7 @@ CFLAGS ?= -O2 -g
 PYTHON ?= /usr/bin/python3
 JOBS   := $(shell nproc 2>/dev/null || echo 2)
 
-SCENARIO := scenarios/home.lua
+SCENARIO := home
 CHART_JS ?= /usr/share/javascript/chart.js/chart.min.js
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config libev-dev libmodbus-dev liblua5.4-dev \
@@ -57,7 +57,7 @@ all: $(BUILD)/vplant $(BUILD)/example-ems
 run:
 	@.ci/packages $(RUN_PACKAGES)
 	+@$(SUBMAKE) -s all
-	@exec $(BUILD)/vplant run $(SCENARIO) --http 8502 $(ARGS)
+	@exec $(BUILD)/vplant run $(SCENARIO) $(if $(wildcard $(SCENARIO)),--http 8502) $(ARGS)
 
 test:
 	@.ci/packages $(TEST_PACKAGES)

@@ -47,7 +47,7 @@ local ups = site:device("east.ea660", {
 })
 
 local units = { [1] = pcs, [2] = east, [3] = west, [4] = bms, [5] = meter, [6] = ups }
-plant.tcp{ name = "lan", port = plant.args.port or 5020, units = units }
+plant.tcp{ name = "lan", port = plant.args.port, units = units }
 plant.serial{ name = "bus", path = plant.args.path, baud = 9600, stop_bits = 2, units = units }
 
 plant.script(function()

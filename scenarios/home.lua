@@ -36,7 +36,7 @@ local ups = home:device("east.ea660", {
 })
 
 local units = { [1] = inverter, [2] = meter, [3] = bms, [4] = ups }
-plant.tcp{ name = "lan", host = plant.args.host, port = plant.args.port or 5020, units = units }
+plant.tcp{ name = "lan", host = plant.args.host, port = plant.args.port, units = units }
 plant.serial{ name = "bus", path = plant.args.path, baud = 9600, units = units }
 
 local function report()

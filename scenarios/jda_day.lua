@@ -19,7 +19,7 @@ local inverter = farm:device("jda.hbi", {
 local meter = farm:device("eastron.sdm630", { name = "meter", at = "grid" })
 
 local units = { [1] = inverter, [2] = meter }
-plant.tcp { name = "lan", port = plant.args.port or 5020, units = units }
+plant.tcp { name = "lan", port = plant.args.port, units = units }
 plant.serial { name = "bus", baud = 9600, stop_bits = 2, path = plant.args.path, units = units }
 
 local battery, grid, settings = inverter.battery, farm.grid, inverter.settings

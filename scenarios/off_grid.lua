@@ -30,7 +30,7 @@ local units = {
   [3] = lodge:device("eastron.sdm630", { name = "load_meter", at = lodge.load }),
   [4] = lodge:device("eastron.sdm630", { name = "generator_meter", at = lodge.generator }),
 }
-plant.tcp { name = "lan", port = plant.args.port or 5020, units = units }
+plant.tcp { name = "lan", port = plant.args.port, units = units }
 plant.serial { name = "bus", baud = 19200, units = units }
 
 local function at(time, story, condition)

@@ -21,7 +21,7 @@ local inverter = home:device("sofar." .. (plant.args.model or "hyd_3ph"), {
 local meter = home:device("eastron.sdm630", { name = "meter", at = "grid" })
 
 local units = { [1] = inverter, [2] = meter }
-plant.tcp { name = "lan", port = tonumber(plant.args.port) or 5020, units = units }
+plant.tcp { name = "lan", port = plant.args.port, units = units }
 plant.serial { name = "bus", baud = 9600, path = plant.args.path, units = units }
 
 local battery, grid, settings = inverter.battery, home.grid, inverter.settings

@@ -23,7 +23,7 @@ local inverter = home:device("solax.x3_hybrid_g4", {
 local meter = home:device("eastron.sdm630", { name = "meter", at = "grid" })
 
 local units = { [1] = inverter, [2] = meter }
-plant.tcp { name = "lan", port = plant.args.port or 5020, units = units }
+plant.tcp { name = "lan", port = plant.args.port, units = units }
 plant.serial { name = "bus", baud = 19200, units = units }
 
 local function grid_is_near(power_w)

@@ -16,7 +16,7 @@ local inverter = home:device("sunspec.hybrid", {
 })
 local meter = home:device("sunspec.meter", { name = "meter", at = "grid", rated_w = 3 * rated_w })
 
-plant.tcp { name = "lan", port = tonumber(plant.args.port) or 5020, units = { [1] = inverter, [2] = meter } }
+plant.tcp { name = "lan", port = plant.args.port, units = { [1] = inverter, [2] = meter } }
 
 local battery, grid, settings = inverter.battery, home.grid, inverter.settings
 

@@ -16,7 +16,7 @@ local meter = home:device("eastron.sdm630", { name = "meter", at = "grid" })
 local ups = home:device("east.ea660", { name = "ups", rated_w = 10000, load = 900 })
 
 local units = { [1] = inverter, [2] = meter, [3] = ups }
-local lan = plant.tcp{ name = "lan", port = plant.args.port or 5020, units = units }
+local lan = plant.tcp{ name = "lan", port = plant.args.port, units = units }
 local bus = plant.serial{ name = "bus", path = plant.args.path, baud = 19200, units = units }
 
 local classroom = { home = home, inverter = inverter, meter = meter, ups = ups, bus = bus }

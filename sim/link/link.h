@@ -35,8 +35,9 @@ struct vp_link_config {
     bool pace; /* serial: line time and reply delay. Network: reply delay */
     struct vp_link_habits habits;
 
-    const char *host; /* network: a numeric IPv4 or IPv6 address, or "localhost" */
-    uint16_t port;    /* network: 0 picks a free one */
+    const char *host;   /* network: a numeric IPv4 or IPv6 address, or "localhost" */
+    uint16_t port;      /* network: 0 picks a free one */
+    bool port_may_move; /* network: to a free one, if that one is taken */
 
     bool gateway;     /* TCP: the units are on a serial line behind the port */
     double timeout_s; /* gateway: how long it waits for a reply to begin */

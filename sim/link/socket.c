@@ -1,5 +1,7 @@
 #include "sim/link/socket.h"
 
+#include "sim/base/log.h"
+
 #include <arpa/inet.h>
 #include <errno.h>
 #include <netinet/tcp.h>
@@ -64,7 +66,7 @@ static int listen_on(union vp_address *address, int type)
     return -cause;
 }
 
-int vp_socket_listen(struct vp_link_config *config, struct vp_error *err)
+static int listen_as_configured(struct vp_link_config *config, struct vp_error *err)
 {
     union vp_address address;
     const int rc = parse_address(config, &address, err);
@@ -76,5 +78,19 @@ int vp_socket_listen(struct vp_link_config *config, struct vp_error *err)
                             strerror(-fd));
     config->port =
         ntohs(address.any.sa_family == AF_INET ? address.v4.sin_port : address.v6.sin6_port);
+    return fd;
+}
+
+int vp_socket_listen(struct vp_link_config *config, struct vp_error *err)
+{
+    const unsigned wanted = config->port;
+    int fd = listen_as_configured(config, err);
+    if (fd != -EADDRINUSE || !config->port_may_move)
+        return fd;
+    config->port = 0;
+    fd = listen_as_configured(config, err);
+    if (fd >= 0)
+        vp_log("%s: port %u is in use, perhaps by another vplant; this one takes port %u",
+               config->name, wanted, config->port);
     return fd;
 }

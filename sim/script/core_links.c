@@ -59,6 +59,7 @@ static int add_link(lua_State *L)
                    .min_gap_s = read_seconds(L, "min_gap")},
         .host = vp_field_text(L, "host"),
         .port = (uint16_t)vp_field_number(L, "port", 0),
+        .port_may_move = vp_field_flag(L, "port_may_move"),
         .gateway = vp_field_flag(L, "gateway"),
         .timeout_s = read_seconds(L, "timeout"),
         .format = {.baud = (uint32_t)vp_field_number(L, "baud", 0),

@@ -210,6 +210,7 @@ local function configure(call, options, stem, groups)
     for key, rule in pairs(group.rules) do rules[key] = rule end
   end
   local config = check.options(options, rules, call, "units")
+  config.port_may_move = config.port == nil
   for _, group in ipairs(groups) do
     for key, default in pairs(group) do
       if key ~= "rules" and config[key] == nil then config[key] = default end
