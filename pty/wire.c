@@ -103,6 +103,8 @@ static void receive_from_pty(struct vp_wire *wire)
     const struct vp_pty_input news =
         vp_pty_read(&wire->pty, input->bytes + input->size, VP_WIRE_INPUT_MAX - input->size);
     const int64_t now_ns = monotonic_ns();
+    if (wire->output.size && (news.hangup || news.size))
+        input->impatient = true;
     if (news.hangup)
         hang_up(wire);
     if (news.size)

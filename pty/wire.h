@@ -30,6 +30,7 @@ struct vp_wire_input {
     size_t size;
     size_t orphaned;                /* so many of the first bytes are from clients that have gone */
     bool hangup;                    /* the last client has gone since the server cleared this */
+    bool impatient;                 /* likewise, one has sent or gone before the output's end */
     struct vp_port_settings client; /* as they were when the last bytes came */
     int64_t character_ns;
     int64_t end_ns;     /* when the last byte has passed the line */

@@ -162,6 +162,9 @@ static void judge_rest(struct vp_connection *connection, const struct vp_cut *cu
     if (link->config.framing == VP_FRAMING_MBAP &&
         vp_rtu_is_frame(connection->input, connection->input_size))
         vp_link_note(link, "a client seems to send RTU frames; this port speaks Modbus TCP");
+    if (connection->input_size >= 5 && memcmp(connection->input, "GET /", 5) == 0)
+        vp_link_note(link, "a client speaks HTTP; this port is for Modbus, and the web page has "
+                           "its own (see --http)");
     if (lost)
         vp_client_disconnect(&connection->client, cut->problem);
 }

@@ -53,6 +53,13 @@ static void follow_client(struct serial *serial, bool input_is_new)
         vp_client_connect(client, client->link, "");
 }
 
+static void note_impatience(struct serial *serial)
+{
+    serial->wire.input.impatient = false;
+    vp_link_note(serial->client.link, "the client sent again, or closed the port, before it had "
+                                      "its whole reply; is its timeout too short?");
+}
+
 static int64_t discard(struct serial *serial, size_t count, const char *problem)
 {
     const uint8_t *bytes = serial->wire.input.bytes;
@@ -104,6 +111,8 @@ static int64_t take_request(struct serial *serial, struct vp_frame frame, size_t
         return arrival_ns;
 
     follow_client(serial, !orphaned);
+    if (orphaned && frame.unit != VP_RTU_BROADCAST)
+        note_impatience(serial);
     const int64_t start_ns = arrival_ns - (int64_t)size * vp_wire_character_ns(wire);
     const struct vp_call call = {frame,
                                  wire->input.bytes,
@@ -163,6 +172,8 @@ static int64_t serve(void *context, int64_t now_ns)
 {
     const struct vp_link *link = context;
     struct serial *serial = link->state;
+    if (serial->wire.input.impatient)
+        note_impatience(serial);
     int64_t wake_ns = continue_reply(serial) ? 0 : GO_ON;
     while (wake_ns == GO_ON) {
         follow_client(serial, !serial->wire.input.orphaned);

@@ -92,6 +92,8 @@ const char *vp_rtu_problem(const uint8_t *bytes, size_t count)
         return "a frame with a bad CRC: its low byte must come first";
     if (count > 7 && vp_get_be16(bytes + 2) == 0 && vp_get_be16(bytes + 4) == count - 6)
         return "what seems a Modbus TCP frame; this link speaks RTU";
+    if (count > 2 && bytes[0] == ':' && bytes[count - 2] == '\r' && bytes[count - 1] == '\n')
+        return "what seems a Modbus ASCII frame; this link speaks RTU";
     return "input with a bad CRC: noise, or a damaged or broken-off frame";
 }
 
