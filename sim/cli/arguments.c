@@ -19,7 +19,7 @@ static const struct {
     [VP_FLAG_HOST] = {"--tcp", "[HOST:]PORT", "use Modbus TCP; a port alone is on 127.0.0.1"},
     [VP_FLAG_RTU] = {"--rtu", "PATH", "use Modbus RTU on this serial port"},
     [VP_FLAG_UNIT_ID] = {"--unit", "ID", "the unit id (default: the profile's)"},
-    [VP_FLAG_BAUD] = {"--baud", "N", "with --rtu (default: the profile's)"},
+    [VP_FLAG_BAUD] = {"--baud", "N", "of the serial line (default: the profile's)"},
     [VP_FLAG_PARITY] = {"--parity", "PARITY", "none, even or odd; likewise"},
     [VP_FLAG_STOP_BITS] = {"--stop-bits", "1|2", "likewise"},
     [VP_FLAG_TIMEOUT] = {"--timeout", "DURATION", "how long to wait for a reply (default 2s)"},

@@ -184,6 +184,19 @@ static int launch(struct vp_ems *ems, char *const *words, char *const *variables
     return 0;
 }
 
+/* What a user who thinks of a shell may have meant by a program that cannot be started. */
+static const char *advice(const char *program, int cause)
+{
+    const bool is_here = access(program, F_OK) == 0;
+    if (cause == ENOENT && !is_here && strpbrk(program, " ="))
+        return "; there is no shell, so give each word apart, or use sh -c '...'";
+    if (cause == ENOENT && is_here && !strchr(program, '/'))
+        return "; put ./ or its interpreter before a program in this folder";
+    if (is_here && (cause == EACCES || cause == ENOEXEC || cause == ENOENT))
+        return "; a script needs its interpreter before it, or a valid #! line and chmod +x";
+    return "";
+}
+
 int vp_ems_start(struct vp_ems *ems, struct ev_loop *loop, char *const *words,
                  char *const *variables, struct vp_error *err)
 {
@@ -193,7 +206,9 @@ int vp_ems_start(struct vp_ems *ems, struct ev_loop *loop, char *const *words,
     int cause = post_guard(ems);
     if (!cause && (cause = launch(ems, words, variables)) != 0)
         dismiss_guard(ems);
-    return cause ? vp_error_set(err, -cause, "cannot start %s: %s", words[0], strerror(cause)) : 0;
+    return cause ? vp_error_set(err, -cause, "cannot start %s: %s%s", words[0], strerror(cause),
+                                advice(words[0], cause))
+                 : 0;
 }
 
 static void on_look(struct ev_loop *loop, ev_timer *timer, int events)

@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 /* Returns the real stdout, and sends whatever else is printed, as by a scenario, to stderr. */
@@ -46,6 +47,12 @@ static size_t run_scenarios(const struct vp_context *context, FILE *tap, struct 
     return count;
 }
 
+static bool may_lack_dashes(const struct vp_arguments *arguments, const struct vp_result *result)
+{
+    return !arguments->command && result->scenario != arguments->operand &&
+           !strstr(result->scenario, ".lua");
+}
+
 static enum vp_status run_and_report(const struct vp_context *context, FILE *tap, FILE *junit)
 {
     struct vp_result *results = vp_alloc(context->arguments->rest_count + 1, sizeof *results);
@@ -57,7 +64,10 @@ static enum vp_status run_and_report(const struct vp_context *context, FILE *tap
     }
     for (size_t i = 0; i < count; i++) {
         if (results[i].status == VP_EXIT_USAGE)
-            vp_log("%s", results[i].failure.text);
+            vp_log("%s%s", results[i].failure.text,
+                   may_lack_dashes(context->arguments, &results[i])
+                       ? "; if this is the EMS's command, put -- before it"
+                       : "");
         status = results[i].status > status ? results[i].status : status;
         free(results[i].account);
     }

@@ -116,6 +116,10 @@ def test_a_bad_scenario(tmp_path, source, cause):
     (["run", "a", "--http", "65536"], "0 to 65535"),
     (["run", "a", "--set", "key"], "KEY=VALUE"),
     (["serve", "solax.x3"], "did you mean 'solax.x3_hybrid_g4'?"),
+    (["serve", "home"], "try: vplant run home"),
+    (["run", "eastron.sdm630"], "try: vplant serve eastron.sdm630"),
+    *[(["serve", "eastron.sdm630", flag, "0"], flag) for flag in ("--unit", "--baud", "--parity", "--stop-bits")],
+    (["serve", "eastron.sdm630", "--tcp", "0", "--baud", "9600"], "need --pty"),
     (["map", "solax.firmware"], "unknown profile"),
     (["map", "eastron.sdm630", "--format", "xml"], "not text, csv, json or md"),
 ])

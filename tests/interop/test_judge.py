@@ -106,6 +106,8 @@ def test_tap_and_junit_hold_any_text_and_every_scenario_runs(tmp_path):
 @pytest.mark.parametrize("args, message", [
     (["--junit", "s.lua"], "exists and is not XML"), (["--junit", "no/out.xml"], "cannot write"),
     (["--"], "a command must follow"), (["--", "./absent"], "cannot start ./absent: No such file"),
+    (["--", "python3 ems.py"], "there is no shell"), (["--", "PORT=1", "ems"], "there is no shell"),
+    (["--", "s.lua"], "put ./ or its interpreter"), (["--", "./s.lua"], "chmod +x"), (["my-ems"], "put -- before it"),
     (["absent.lua"], "absent.lua"), (["--fatal", "wachdog"], "did you mean 'watchdog'"),
     (["--advance-on-poll", "home.meter.powr=1"], "did you mean 'power'"),
     (["--advance-on-poll", "home.meter.power=150ms"], "whole steps of 0.1 s"),

@@ -6,6 +6,7 @@ local layout = require "vplant.layout"
 local line = require "vplant.line"
 local loader = require "vplant.loader"
 local rows = require "vplant.rows"
+local shipped = require "vplant.shipped"
 
 local profiles = {}
 
@@ -151,6 +152,9 @@ local function find(name)
   end
   if package.searchpath(name, package.path) and is_profile(require(name)) then return require(name) end
   if files.exists(files.resolve(name)) then return read_file(files.resolve(name)) end
+  if files.exists(("%s/%s.lua"):format(shipped.folder, name)) then
+    check.fail("%s is a scenario, not a profile; try: vplant run %s", name, name)
+  end
   check.unknown("device", "profile", name, profiles.names(scenario_folders))
 end
 

@@ -1,4 +1,6 @@
 -- The scenario behind `vplant serve`: one device on a site where something always moves.
+local check = require "vplant.check"
+local line = require "vplant.line"
 local lone_device = require "vplant.lone_device"
 local plant = require "vplant"
 
@@ -20,7 +22,13 @@ end
 ---@param name string a profile
 ---@param port string? with neither this nor a path, it serves both at their defaults
 ---@param path string?
-return function(name, port, path)
+---@param unit string? this and the rest override the profile's factory settings
+---@param baud string?
+---@param parity string?
+---@param stop_bits string?
+return function(name, port, path, unit, baud, parity, stop_bits)
+  local has_line = path or not port
+  if not has_line and (baud or parity or stop_bits) then check.fail "--baud, --parity and --stop-bits need --pty" end
   local site = plant.site {
     name = "site",
     grid = {
@@ -34,12 +42,14 @@ return function(name, port, path)
   liven(site, device, profile.kind)
 
   local factory = profile.line
-  local units = { [factory.unit or 1] = device }
+  local units = { [unit and line.FACTORY.unit(unit, "--unit") or factory.unit or 1] = device }
   if port or not path then plant.tcp { name = "lan", port = port, units = units } end
-  if path or not port then
+  if has_line then
     plant.serial {
       name = "bus", path = path, units = units,
-      baud = factory.baud, parity = factory.parity, stop_bits = factory.stop_bits,
+      baud = baud and line.baud(baud, "--baud") or factory.baud,
+      parity = parity and line.parity(parity, "--parity") or factory.parity,
+      stop_bits = stop_bits and line.stop_bits(tonumber(stop_bits) or stop_bits, "--stop-bits") or factory.stop_bits,
     }
   end
 end

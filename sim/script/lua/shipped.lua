@@ -53,6 +53,9 @@ function shipped.resolve(word)
   local bare = word:gsub("^scenarios/", ""):gsub("%.lua$", "")
   if file_of[bare] then refuse(word, bare) end
   if is_file(word .. ".lua") then refuse(word, word .. ".lua") end
+  if word:find "%." and files.exists(("%s/devices/%s.lua"):format(core.home, (word:gsub("%.", "/")))) then
+    check.fail("%s is a profile, not a scenario; try: vplant serve %s", word, word)
+  end
   local is_path = word:find "^/" or word:find "%." or files.find(word, "/.")[1]
   if is_path or not next(file_of) then return word end
   refuse(word, core.nearest(word, check.sorted_keys(file_of)))
