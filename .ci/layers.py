@@ -1,7 +1,8 @@
 """Usage: layers.py [ROOT]
 
 Holds the C code to the table in docs/architecture.md. A folder may include the folders that its row names, and
-those that they may; of the libraries, only those that its own row names. No file may name a vendor.
+those that they may; of the libraries, only those that its own row names. No file may name a vendor,
+and no two may define the same include guard or public type.
 """
 import functools
 import pathlib
@@ -68,8 +69,14 @@ def vendor_pattern(root: pathlib.Path) -> re.Pattern:
     return re.compile(rf"(?<![A-Za-z])({'|'.join(forms)})(?![a-z])")
 
 
+def defined_name(line: str) -> str | None:
+    """The include guard or public type that a line opens. No compiler sees two of those until one file needs both."""
+    match = re.match(r"#ifndef (VP_\w+_H)$|(?:struct|union|enum) (vp_\w+) \{", line)
+    return match and (match[1] or match[2])
+
+
 def problems(root: pathlib.Path):
-    table, vendor = read_table(root), vendor_pattern(root)
+    table, vendor, owners = read_table(root), vendor_pattern(root), {}
     for path in sorted([*root.glob("sim/**/*.[ch]"), *root.glob("pty/**/*.[ch]")]):
         name = path.relative_to(root)
         if str(name.parent) not in table:
@@ -80,6 +87,8 @@ def problems(root: pathlib.Path):
         for number, line in enumerate(lines(path), 1):
             if match := vendor.search(line):
                 yield f"{name}:{number}: C names no vendor, but this says '{match[1]}'"
+            if (defined := defined_name(line)) and owners.setdefault(defined, name) != name:
+                yield f"{name}:{number}: {owners[defined]} has {defined} too"
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 /* port.h: a terminal's settings, which on a PTY are shared with its client and outlive it. */
-#ifndef VP_PORT_H
-#define VP_PORT_H
+#ifndef VP_PTY_PORT_H
+#define VP_PTY_PORT_H
 #include "pty/format.h"
 
 #include <stdbool.h>

@@ -69,7 +69,7 @@ static bool has_input(const struct vp_pty *pty)
 }
 
 /* Follows up on VP_SENDER_UNSURE. A write that brings no new bytes brought those in doubt. */
-static enum vp_sender resolve_doubt(const struct vp_watch *watch, size_t size)
+static enum vp_sender resolve_doubt(const struct vp_pty_watch *watch, size_t size)
 {
     if (size || !watch->clients)
         return VP_SENDER_PRESENT;
@@ -79,7 +79,7 @@ static enum vp_sender resolve_doubt(const struct vp_watch *watch, size_t size)
 /* drained: everything that was written has now been read. */
 static enum vp_sender identify_sender(const struct vp_pty *pty, size_t size, bool drained)
 {
-    const struct vp_watch *watch = &pty->watch;
+    const struct vp_pty_watch *watch = &pty->watch;
     if (!watch->leftover)
         return pty->in_doubt ? resolve_doubt(watch, size) : VP_SENDER_PRESENT;
     if (!drained || !size || !watch->clients)

@@ -15,7 +15,7 @@ struct vp_pty {
     int keeper;    /* the client's end, held open and never read */
     char node[32]; /* such as "/dev/pts/3" */
     bool in_doubt; /* the last read gave VP_SENDER_UNSURE */
-    struct vp_watch watch;
+    struct vp_pty_watch watch;
 };
 
 /* Input carries no mark of who wrote it, and a client may leave some behind. */

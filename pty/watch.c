@@ -13,10 +13,10 @@ enum { READS_PER_POLL = 64 };
 
 struct notifier {
     ev_io io;
-    LIST_HEAD(, vp_watch) watches;
+    LIST_HEAD(, vp_pty_watch) watches;
 };
 
-static void record(struct vp_watch *watch, uint32_t mask)
+static void record(struct vp_pty_watch *watch, uint32_t mask)
 {
     if (mask & IN_OPEN)
         watch->clients++;
@@ -37,7 +37,7 @@ static void record(struct vp_watch *watch, uint32_t mask)
 
 static void dispatch(struct notifier *notifier, const struct inotify_event *event)
 {
-    for (struct vp_watch *watch = LIST_FIRST(&notifier->watches); watch;
+    for (struct vp_pty_watch *watch = LIST_FIRST(&notifier->watches); watch;
          watch = LIST_NEXT(watch, siblings))
         if (watch->descriptor == event->wd || event->mask & IN_Q_OVERFLOW)
             record(watch, event->mask);
@@ -100,7 +100,7 @@ static int add_watches(int fd, const char *node)
     return descriptor < 0 ? -errno : descriptor;
 }
 
-int vp_watch_start(struct vp_watch *watch, struct ev_loop *loop, const char *node, ev_io *wake,
+int vp_watch_start(struct vp_pty_watch *watch, struct ev_loop *loop, const char *node, ev_io *wake,
                    struct vp_error *err)
 {
     const int rc = ev_userdata(loop) ? 0 : open_notifier(loop, err);
@@ -114,18 +114,18 @@ int vp_watch_start(struct vp_watch *watch, struct ev_loop *loop, const char *nod
                             descriptor == -ENOSPC ? "sysctl fs.inotify.max_user_watches is too low"
                                                   : strerror(-descriptor));
     }
-    *watch = (struct vp_watch){.loop = loop, .wake = wake, .descriptor = descriptor};
+    *watch = (struct vp_pty_watch){.loop = loop, .wake = wake, .descriptor = descriptor};
     LIST_INSERT_HEAD(&notifier->watches, watch, siblings);
     return 0;
 }
 
-bool vp_watch_poll(struct vp_watch *watch)
+bool vp_watch_poll(struct vp_pty_watch *watch)
 {
     read_events(ev_userdata(watch->loop));
     return ev_clear_pending(watch->loop, watch->wake) & EV_CUSTOM;
 }
 
-void vp_watch_stop(struct vp_watch *watch)
+void vp_watch_stop(struct vp_pty_watch *watch)
 {
     if (!watch->loop)
         return;

@@ -11,7 +11,7 @@
 #include <sys/queue.h>
 
 /* Events set the three flags, and the owner clears them. */
-struct vp_watch {
+struct vp_pty_watch {
     unsigned clients;
     bool hangup;   /* the last client has closed the port; another may have opened it since */
     bool written;  /* a client that is still there has written */
@@ -20,17 +20,17 @@ struct vp_watch {
     struct ev_loop *loop; /* NULL unless started */
     ev_io *wake;
     int descriptor;
-    LIST_ENTRY(vp_watch) siblings;
+    LIST_ENTRY(vp_pty_watch) siblings;
 };
 
 /* Watches the node of a PTY that no client has open. wake gets an EV_CUSTOM event when there is
  * news. Returns 0, or a negative errno with err set. */
-int vp_watch_start(struct vp_watch *watch, struct ev_loop *loop, const char *node, ev_io *wake,
+int vp_watch_start(struct vp_pty_watch *watch, struct ev_loop *loop, const char *node, ev_io *wake,
                    struct vp_error *err);
 
 /* Brings the watch up to date. Returns whether there was news, in place of waking its owner. */
-bool vp_watch_poll(struct vp_watch *watch);
+bool vp_watch_poll(struct vp_pty_watch *watch);
 
 /* Does nothing to a watch that is zeroed or failed to start. */
-void vp_watch_stop(struct vp_watch *watch);
+void vp_watch_stop(struct vp_pty_watch *watch);
 #endif

@@ -40,7 +40,7 @@ static int set_token(struct vp_access *access, const char *text, size_t length,
 /* The file is not named in the error: a user may have given the token itself in its place. */
 static int read_token(struct vp_access *access, const char *path, struct vp_error *err)
 {
-    struct vp_text text;
+    struct vp_file_text text;
     int rc = vp_text_load(&text, path, NULL, err);
     if (rc == 0) {
         rc = set_token(access, text.bytes, text.size, err);

@@ -27,11 +27,11 @@ struct vp_api {
 enum vp_feed_state { VP_FEED_MORE, VP_FEED_WAIT, VP_FEED_END };
 
 /* A reply that is made piece by piece, as fast as the client takes it. */
-struct vp_feed {
+struct vp_reply_feed {
     const char *content_type;
     /* Writes the next piece. After VP_FEED_WAIT it is called again within about 50 ms. */
-    enum vp_feed_state (*fill)(struct vp_feed *feed, FILE *out);
-    void (*close)(struct vp_feed *feed);
+    enum vp_feed_state (*fill)(struct vp_reply_feed *feed, FILE *out);
+    void (*close)(struct vp_reply_feed *feed);
 };
 
 /* One request, and its reply: a body, a feed, or neither if it waits for the plant. */
@@ -43,8 +43,8 @@ struct vp_call {
     char *names[VP_ROUTE_NAMES]; /* what stands in the URL for each {name} of the route */
 
     unsigned status;
-    json_t *body;         /* the caller releases it */
-    struct vp_feed *feed; /* the caller closes it */
+    json_t *body;               /* the caller releases it */
+    struct vp_reply_feed *feed; /* the caller closes it */
     int64_t wait_ms;
     char allow[32]; /* the methods that the route has, if the one used is not among them */
 };

@@ -52,13 +52,13 @@ bool vp_query_flag(struct vp_call *call, const char *name, bool *result)
            vp_refuse(call, VP_BAD_REQUEST, "%s must be true or false, not '%.40s'", name, text);
 }
 
-bool vp_query_page(struct vp_call *call, struct vp_page *page)
+bool vp_query_page(struct vp_call *call, struct vp_list_page *page)
 {
     int64_t offset = 0, limit = VP_PAGE_MAX;
     if (!vp_query_whole(call, "offset", 0, INT32_MAX, &offset) ||
         !vp_query_whole(call, "limit", 1, VP_PAGE_MAX, &limit))
         return false;
-    *page = (struct vp_page){(size_t)offset, (size_t)(offset + limit)};
+    *page = (struct vp_list_page){(size_t)offset, (size_t)(offset + limit)};
     return true;
 }
 

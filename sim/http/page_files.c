@@ -12,17 +12,17 @@ extern const struct vp_module vp_page_files[];
 static const char FOLDER[] = "/page/";
 
 struct download {
-    struct vp_feed feed;
+    struct vp_reply_feed feed;
     const char *text;
 };
 
-static enum vp_feed_state fill(struct vp_feed *feed, FILE *out)
+static enum vp_feed_state fill(struct vp_reply_feed *feed, FILE *out)
 {
     fputs(((struct download *)feed)->text, out);
     return VP_FEED_END;
 }
 
-static void close_download(struct vp_feed *feed)
+static void close_download(struct vp_reply_feed *feed)
 {
     free(feed);
 }

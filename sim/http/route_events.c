@@ -14,7 +14,7 @@ static const double HEARTBEAT_S = 2;
 enum { VALUES_MAX = 2000, ENTRIES_PER_PIECE = 50, TRAFFIC_LAG_MAX = 200 };
 
 struct stream {
-    struct vp_feed feed;
+    struct vp_reply_feed feed;
     struct vp_api *api;
     struct vp_log_filter filter;
     bool wanted[VP_LOG_KINDS], greeted;
@@ -128,7 +128,7 @@ static void send_entries(struct stream *stream, enum vp_log_kind kind, FILE *out
     stream->sent[kind] = number - 1;
 }
 
-static enum vp_feed_state fill(struct vp_feed *feed, FILE *out)
+static enum vp_feed_state fill(struct vp_reply_feed *feed, FILE *out)
 {
     struct stream *stream = (struct stream *)feed;
     const struct vp_engine *engine = stream->api->engine;
@@ -156,7 +156,7 @@ static enum vp_feed_state fill(struct vp_feed *feed, FILE *out)
     return VP_FEED_END;
 }
 
-static void close_stream(struct vp_feed *feed)
+static void close_stream(struct vp_reply_feed *feed)
 {
     struct stream *stream = (struct stream *)feed;
     stream->api->stream_count--;

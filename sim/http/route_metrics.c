@@ -32,7 +32,7 @@ static const struct family {
 };
 
 struct metrics {
-    struct vp_feed feed;
+    struct vp_reply_feed feed;
     const struct vp_api *api;
     size_t section, item; /* sections: the families, then the links' counts */
 };
@@ -126,7 +126,7 @@ static bool print_counts(struct metrics *metrics, enum vp_link_count kind, FILE 
     return metrics->item == engine->link_count;
 }
 
-static enum vp_feed_state fill(struct vp_feed *feed, FILE *out)
+static enum vp_feed_state fill(struct vp_reply_feed *feed, FILE *out)
 {
     struct metrics *metrics = (struct metrics *)feed;
     const size_t section = metrics->section;
@@ -142,7 +142,7 @@ static enum vp_feed_state fill(struct vp_feed *feed, FILE *out)
     return VP_FEED_MORE;
 }
 
-static void close_metrics(struct vp_feed *feed)
+static void close_metrics(struct vp_reply_feed *feed)
 {
     free(feed);
 }

@@ -106,7 +106,7 @@ json_t *vp_get_site(struct vp_call *call)
 json_t *vp_get_sites(struct vp_call *call)
 {
     const struct vp_engine *engine = call->api->engine;
-    struct vp_page page;
+    struct vp_list_page page;
     if (!vp_query_page(call, &page))
         return NULL;
     json_t *sites = json_array();
@@ -125,7 +125,7 @@ json_t *vp_get_devices(struct vp_call *call)
     const struct vp_engine *engine = call->api->engine;
     const char *site = vp_query_text(call, "site");
     const struct vp_place *only = site ? vp_find_site(call, site) : NULL;
-    struct vp_page page;
+    struct vp_list_page page;
     if ((site && !only) || !vp_query_page(call, &page))
         return NULL;
     json_t *devices = json_array();
@@ -150,7 +150,7 @@ json_t *vp_get_device(struct vp_call *call)
 json_t *vp_get_links(struct vp_call *call)
 {
     const size_t total = call->api->engine->link_count;
-    struct vp_page page;
+    struct vp_list_page page;
     if (!vp_query_page(call, &page))
         return NULL;
     json_t *links = json_array();

@@ -12,7 +12,7 @@ struct listing {
     const json_t *facts; /* the catalogue's entries: one for each field, or reserved row */
     const char *space, *search;
     bool polled, brief;
-    struct vp_page page;
+    struct vp_list_page page;
     double now_s;
     size_t index, total;
     json_t *registers;

@@ -33,11 +33,11 @@ bool vp_query_whole(struct vp_call *call, const char *name, int64_t least, int64
 bool vp_query_flag(struct vp_call *call, const char *name, bool *result);
 
 /* The part of a list that offset and limit ask for. */
-struct vp_page {
+struct vp_list_page {
     size_t first, end;
 };
 enum { VP_PAGE_MAX = 1000 };
-bool vp_query_page(struct vp_call *call, struct vp_page *page);
+bool vp_query_page(struct vp_call *call, struct vp_list_page *page);
 
 /* The body, which must be an object with no other members than those that keys lists, with spaces
  * between, unless it is NULL. example shows a good one. The caller releases the result. */

@@ -137,7 +137,7 @@ static void consume(struct vp_connection *connection, size_t count)
     memmove(connection->input, connection->input + count, connection->input_size);
 }
 
-static void answer(struct vp_connection *connection, const struct vp_call *call,
+static void answer(struct vp_connection *connection, const struct vp_arrival *call,
                    struct batch *batch)
 {
     struct vp_reply reply;
@@ -190,7 +190,7 @@ static void answer_input(struct vp_connection *connection, struct batch *batch)
             vp_gateway_queue(connection->gateway, &connection->ticket);
             break;
         } else {
-            answer(connection, &(struct vp_call){cut.frame, bytes, cut.size, .settings = NULL},
+            answer(connection, &(struct vp_arrival){cut.frame, bytes, cut.size, .settings = NULL},
                    batch);
         }
         used += cut.size;
@@ -317,7 +317,7 @@ static double serve_ticket(void *context, double start_s)
     vp_link_framer(link)->cut(connection->input, connection->input_size, &cut);
     vp_exchange(
         &connection->client,
-        &(struct vp_call){cut.frame, connection->input, cut.size, &settings, .start_s = start_s},
+        &(struct vp_arrival){cut.frame, connection->input, cut.size, &settings, .start_s = start_s},
         &reply);
     consume(connection, cut.size);
     connection->queued = false;

@@ -59,7 +59,7 @@ static bool refuse(struct vp_outcome *outcome)
     return true;
 }
 
-bool vp_damage_request(struct vp_outcome *outcome, const struct vp_call *call,
+bool vp_damage_request(struct vp_outcome *outcome, const struct vp_arrival *call,
                        struct vp_reply *reply)
 {
     struct vp_client *client = outcome->client;

@@ -7,18 +7,18 @@
 #include "sim/link/route.h"
 #include "sim/modbus/rtu.h"
 
-static double start_of(const struct vp_call *call)
+static double start_of(const struct vp_arrival *call)
 {
     return call->start_s > 0 ? call->start_s : vp_monotonic_s();
 }
 
-static bool is_deaf(const struct vp_client *client, const struct vp_call *call)
+static bool is_deaf(const struct vp_client *client, const struct vp_arrival *call)
 {
     const double deaf_for_s = client->link->config.habits.deaf_for_s;
     return deaf_for_s > 0 && start_of(call) < client->connected_s + deaf_for_s;
 }
 
-static bool comes_too_soon(const struct vp_link *link, const struct vp_call *call)
+static bool comes_too_soon(const struct vp_link *link, const struct vp_arrival *call)
 {
     const double min_gap_s = link->config.habits.min_gap_s;
     return min_gap_s > 0 && link->replied_s > 0 && start_of(call) < link->replied_s + min_gap_s;
@@ -36,7 +36,7 @@ static void ask_directly(struct vp_outcome *outcome)
 
 /* These three return whether the outcome's answer is to be sent. */
 
-static bool ask_units(struct vp_outcome *outcome, const struct vp_call *call)
+static bool ask_units(struct vp_outcome *outcome, const struct vp_arrival *call)
 {
     const struct vp_link *link = outcome->client->link;
     if (comes_too_soon(link, call))
@@ -76,7 +76,7 @@ static bool pass_gateway(struct vp_outcome *outcome, bool answered, struct vp_re
     return translates;
 }
 
-static bool obtain_answer(struct vp_outcome *outcome, const struct vp_call *call,
+static bool obtain_answer(struct vp_outcome *outcome, const struct vp_arrival *call,
                           struct vp_reply *reply)
 {
     const struct vp_link *link = outcome->client->link;
@@ -98,7 +98,7 @@ static void note_end_of_reply(struct vp_link *link, const struct vp_reply *reply
         link->replied_s += reply->pieces[i].wait_s;
 }
 
-void vp_exchange(struct vp_client *client, const struct vp_call *call, struct vp_reply *reply)
+void vp_exchange(struct vp_client *client, const struct vp_arrival *call, struct vp_reply *reply)
 {
     struct vp_link *link = client->link;
     const struct vp_link_config *config = &link->config;

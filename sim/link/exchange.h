@@ -7,7 +7,7 @@
 #include "sim/link/reply.h"
 
 /* A request as it arrived. */
-struct vp_call {
+struct vp_arrival {
     struct vp_frame frame;
     const uint8_t *bytes; /* as they were on the wire */
     size_t size;
@@ -17,5 +17,5 @@ struct vp_call {
 };
 
 /* Has the request carried out, logs why if it is not, and tells the link's observers. */
-void vp_exchange(struct vp_client *client, const struct vp_call *call, struct vp_reply *reply);
+void vp_exchange(struct vp_client *client, const struct vp_arrival *call, struct vp_reply *reply);
 #endif

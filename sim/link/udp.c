@@ -69,7 +69,7 @@ static void send_later(struct port *port, const uint8_t *bytes, size_t size, dou
     vp_link_wait(link, &datagram->timer, wait_s);
 }
 
-static void answer(struct port *port, const struct vp_call *call)
+static void answer(struct port *port, const struct vp_arrival *call)
 {
     struct vp_reply reply;
     vp_exchange(&port->client, call, &reply);
@@ -102,7 +102,7 @@ static void on_datagram(struct ev_loop *loop, ev_io *io, int events)
     struct vp_cut cut;
     const enum vp_cut_status status = vp_link_framer(port->client.link)->cut(bytes, size, &cut);
     if (status == VP_CUT_FRAME && cut.size == (size_t)size)
-        answer(port, &(struct vp_call){cut.frame, bytes, cut.size, .settings = NULL});
+        answer(port, &(struct vp_arrival){cut.frame, bytes, cut.size, .settings = NULL});
     else
         vp_client_garbage(&port->client, bytes, (size_t)size,
                           status == VP_CUT_GARBAGE ? cut.problem

@@ -8,7 +8,7 @@
 /* (path) -> its text as UTF-8 */
 static int read_text(lua_State *L)
 {
-    struct vp_text text;
+    struct vp_file_text text;
     struct vp_error err;
     if (vp_text_load(&text, luaL_checkstring(L, 1), NULL, &err) < 0)
         return vp_push_refusal(L, &err);
@@ -30,7 +30,7 @@ static void push_row(lua_State *L, const struct vp_cells *row)
 /* (text from read_text) -> list of rows, delimiter */
 static int split_rows(lua_State *L)
 {
-    struct vp_text text = {0};
+    struct vp_file_text text = {0};
     text.bytes = luaL_checklstring(L, 1, &text.size);
     const char found = vp_table_find_delimiter(&text), delimiter = found ? found : ',';
     struct vp_table table;

@@ -312,7 +312,7 @@ static int parse(struct job *job, struct vp_error *err)
     return 0;
 }
 
-int vp_data_file_parse(struct vp_series *series, const struct vp_text *text,
+int vp_data_file_parse(struct vp_series *series, const struct vp_file_text *text,
                        const struct vp_reading *reading, struct vp_error *err)
 {
     struct job job = {series, .reading = *reading};

@@ -5,6 +5,6 @@
 
 /* Fills a zeroed series, which is to be freed even if this fails. Returns 0, or -EINVAL with err
  * set. */
-int vp_data_file_parse(struct vp_series *series, const struct vp_text *text,
+int vp_data_file_parse(struct vp_series *series, const struct vp_file_text *text,
                        const struct vp_reading *reading, struct vp_error *err);
 #endif

@@ -52,7 +52,7 @@ static bool write_entry(FILE *out, const json_t *entry, json_t **paths)
     return values != NULL;
 }
 
-static int convert(FILE *out, const struct vp_text *text, json_t **paths, struct vp_error *err)
+static int convert(FILE *out, const struct vp_file_text *text, json_t **paths, struct vp_error *err)
 {
     for (size_t at = 0, end, line = 1; at < text->size; at = end, line++) {
         end = vp_text_line_end(text, at);
@@ -68,7 +68,8 @@ static int convert(FILE *out, const struct vp_text *text, json_t **paths, struct
     return 0;
 }
 
-int vp_json_lines_to_csv(struct vp_text *csv, const struct vp_text *text, struct vp_error *err)
+int vp_json_lines_to_csv(struct vp_file_text *csv, const struct vp_file_text *text,
+                         struct vp_error *err)
 {
     char *bytes = NULL;
     size_t size = 0;
@@ -81,6 +82,6 @@ int vp_json_lines_to_csv(struct vp_text *csv, const struct vp_text *text, struct
     if (rc < 0)
         free(bytes);
     else
-        *csv = (struct vp_text){bytes, size, text->encoding, .allocated = bytes};
+        *csv = (struct vp_file_text){bytes, size, text->encoding, .allocated = bytes};
     return rc;
 }

@@ -5,5 +5,6 @@
 
 /* Each sample keeps its line number; the header takes the place of the first line. Returns 0 with
  * a text to free, or -EINVAL with err set. */
-int vp_json_lines_to_csv(struct vp_text *csv, const struct vp_text *text, struct vp_error *err);
+int vp_json_lines_to_csv(struct vp_file_text *csv, const struct vp_file_text *text,
+                         struct vp_error *err);
 #endif

@@ -164,7 +164,7 @@ static int find_start(struct vp_layout *layout, struct vp_error *err)
     return 0;
 }
 
-int vp_layout_find(struct vp_layout *layout, const struct vp_text *text,
+int vp_layout_find(struct vp_layout *layout, const struct vp_file_text *text,
                    const struct vp_reading *reading, struct vp_error *err)
 {
     *layout = (struct vp_layout){0};

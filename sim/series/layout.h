@@ -22,7 +22,7 @@ struct vp_layout {
 
 /* Returns 0 with the table at its first row of data, or -EINVAL with err set. Free it either way.
  */
-int vp_layout_find(struct vp_layout *layout, const struct vp_text *text,
+int vp_layout_find(struct vp_layout *layout, const struct vp_file_text *text,
                    const struct vp_reading *reading, struct vp_error *err);
 void vp_layout_free(struct vp_layout *layout);
 

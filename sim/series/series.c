@@ -14,7 +14,7 @@
 
 const char *const vp_season_names[VP_SEASONS] = {"winter", "transition", "summer"};
 
-static int parse_weather(struct vp_series *series, const struct vp_text *text,
+static int parse_weather(struct vp_series *series, const struct vp_file_text *text,
                          const struct vp_reading *reading, struct vp_error *err)
 {
     struct vp_weather_file file;
@@ -37,10 +37,10 @@ static int parse_weather(struct vp_series *series, const struct vp_text *text,
                               reading->column, list);
 }
 
-static int parse_recording(struct vp_series *series, const struct vp_text *text,
+static int parse_recording(struct vp_series *series, const struct vp_file_text *text,
                            const struct vp_reading *reading, struct vp_error *err)
 {
-    struct vp_text csv;
+    struct vp_file_text csv;
     if (vp_json_lines_to_csv(&csv, text, err) < 0)
         return -EINVAL;
     const int rc = vp_data_file_parse(series, &csv, reading, err);
@@ -48,7 +48,7 @@ static int parse_recording(struct vp_series *series, const struct vp_text *text,
     return rc;
 }
 
-int vp_series_parse(struct vp_series *series, const struct vp_text *text,
+int vp_series_parse(struct vp_series *series, const struct vp_file_text *text,
                     const struct vp_reading *reading, struct vp_error *err)
 {
     *series = (struct vp_series){0};
@@ -67,7 +67,7 @@ int vp_series_parse(struct vp_series *series, const struct vp_text *text,
 int vp_series_read(struct vp_series *series, const char *path, const struct vp_reading *reading,
                    struct vp_error *err)
 {
-    struct vp_text text;
+    struct vp_file_text text;
     int rc = vp_text_load(&text, path, reading->encoding, err);
     if (rc == 0) {
         rc = vp_series_parse(series, &text, reading, err);

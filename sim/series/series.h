@@ -59,7 +59,7 @@ struct vp_reading {
 
 /* Each returns 0, or a negative errno with err set and nothing to free. The first is the second
  * without a file, and its errors name none. */
-int vp_series_parse(struct vp_series *series, const struct vp_text *text,
+int vp_series_parse(struct vp_series *series, const struct vp_file_text *text,
                     const struct vp_reading *reading, struct vp_error *err);
 int vp_series_read(struct vp_series *series, const char *path, const struct vp_reading *reading,
                    struct vp_error *err);

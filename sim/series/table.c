@@ -62,14 +62,14 @@ static int is_space(unsigned char byte)
 }
 
 /* Excel reads and writes a first line such as "sep=;". */
-static char declared_delimiter(const struct vp_text *text)
+static char declared_delimiter(const struct vp_file_text *text)
 {
     const size_t end = vp_text_line_end(text, 0);
     const bool declared = vp_text_starts(text, "sep=") && (end == 6 || end == 7);
     return declared && strchr("\t;,|", text->bytes[4]) ? text->bytes[4] : 0;
 }
 
-void vp_table_open(struct vp_table *table, const struct vp_text *text, char delimiter)
+void vp_table_open(struct vp_table *table, const struct vp_file_text *text, char delimiter)
 {
     *table = (struct vp_table){.text = text, .delimiter = delimiter};
     csv_init(&table->parser, CSV_REPALL_NL);
@@ -98,7 +98,7 @@ void vp_table_close(struct vp_table *table)
 /* libcsv counts no lines, so it gets one at a time. */
 static int parse_row(struct vp_table *table, struct vp_error *err)
 {
-    const struct vp_text *text = table->text;
+    const struct vp_file_text *text = table->text;
     const size_t begins = table->at;
     table->used = table->cell_count = table->row.count = 0;
     table->row.line = table->line + 1;
@@ -152,7 +152,7 @@ static bool cuts_numbers(const struct vp_cells *row)
     return false;
 }
 
-static size_t count_split_rows(const struct vp_text *text, char delimiter)
+static size_t count_split_rows(const struct vp_file_text *text, char delimiter)
 {
     struct vp_table table;
     struct vp_error ignored;
@@ -178,7 +178,7 @@ static bool could_be_one_number(const struct vp_cells *row)
 }
 
 /* Commas are no delimiters if they only split numbers, under a header that they do not split. */
-static char judge_commas(const struct vp_text *text)
+static char judge_commas(const struct vp_file_text *text)
 {
     struct vp_table table;
     struct vp_error ignored;
@@ -200,7 +200,7 @@ static char judge_commas(const struct vp_text *text)
     return header_cells ? ';' : 0;
 }
 
-char vp_table_find_delimiter(const struct vp_text *text)
+char vp_table_find_delimiter(const struct vp_file_text *text)
 {
     char best = declared_delimiter(text);
     if (best)

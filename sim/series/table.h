@@ -15,7 +15,7 @@ struct vp_cells {
 };
 
 struct vp_table {
-    const struct vp_text *text;
+    const struct vp_file_text *text;
     char delimiter;
     struct vp_cells row; /* the latest; it lasts until the next */
     size_t at, line;     /* how much of the text was read */
@@ -28,9 +28,9 @@ struct vp_table {
 
 /* Finds the delimiter: a tab, semicolon, comma or bar. It is 0 if the text could as well be one
  * column with decimal commas as two columns. */
-char vp_table_find_delimiter(const struct vp_text *text);
+char vp_table_find_delimiter(const struct vp_file_text *text);
 
-void vp_table_open(struct vp_table *table, const struct vp_text *text, char delimiter);
+void vp_table_open(struct vp_table *table, const struct vp_file_text *text, char delimiter);
 
 /* Reads the next row that is not blank. Returns 1; 0 at the end; or -EINVAL with err set. */
 int vp_table_next(struct vp_table *table, struct vp_error *err);

@@ -21,7 +21,7 @@ struct mark {
 };
 
 static const struct mark *find_mark(const struct mark *marks, size_t count,
-                                    const struct vp_text *text)
+                                    const struct vp_file_text *text)
 {
     for (size_t i = 0; i < count; i++)
         if (text->size >= marks[i].size && memcmp(text->bytes, marks[i].bytes, marks[i].size) == 0)
@@ -29,7 +29,7 @@ static const struct mark *find_mark(const struct mark *marks, size_t count,
     return NULL;
 }
 
-static int refuse_containers(const struct vp_text *text, struct vp_error *err)
+static int refuse_containers(const struct vp_file_text *text, struct vp_error *err)
 {
     static const struct mark marks[] = {
         {"PK\3\4", 4, "this is a workbook or a ZIP archive; save it as CSV"},
@@ -43,7 +43,7 @@ static int refuse_containers(const struct vp_text *text, struct vp_error *err)
 }
 
 /* Takes a byte-order mark off the text. Returns the encoding that it names, or NULL. */
-static const char *take_byte_order_mark(struct vp_text *text)
+static const char *take_byte_order_mark(struct vp_file_text *text)
 {
     static const struct mark marks[] = {
         {"\xEF\xBB\xBF", 3, UTF_8},      {"\xFF\xFE\0\0", 4, "UTF-32LE"},
@@ -59,7 +59,7 @@ static const char *take_byte_order_mark(struct vp_text *text)
 }
 
 /* Digits and delimiters leave every other byte of UTF-16 zero. */
-static const char *spot_utf16(const struct vp_text *text)
+static const char *spot_utf16(const struct vp_file_text *text)
 {
     const size_t size = text->size < 1024 ? text->size : 1024;
     size_t zeros[2] = {0, 0};
@@ -87,7 +87,7 @@ static size_t sequence_length(const unsigned char *at, size_t left)
 }
 
 /* Returns 0; -EILSEQ if it is not UTF-8; or -EINVAL. line is left where it stopped. */
-static int inspect(const struct vp_text *text, size_t *line, struct vp_error *err)
+static int inspect(const struct vp_file_text *text, size_t *line, struct vp_error *err)
 {
     const unsigned char *bytes = (const unsigned char *)text->bytes;
     *line = 1;
@@ -113,7 +113,7 @@ static int inspect(const struct vp_text *text, size_t *line, struct vp_error *er
 }
 
 /* Replaces the text by as much of it as is valid in its encoding. Returns whether that was all. */
-static bool convert(struct vp_text *text, iconv_t converter)
+static bool convert(struct vp_file_text *text, iconv_t converter)
 {
     char *in = (char *)text->bytes, *converted = NULL;
     size_t in_left = text->size, used = 0;
@@ -132,7 +132,7 @@ static bool convert(struct vp_text *text, iconv_t converter)
     return in_left == 0;
 }
 
-static int transcode(struct vp_text *text, struct vp_error *err)
+static int transcode(struct vp_file_text *text, struct vp_error *err)
 {
     iconv_t converter = iconv_open(UTF_8, text->encoding);
     if ((intptr_t)converter == -1)
@@ -150,10 +150,10 @@ static int transcode(struct vp_text *text, struct vp_error *err)
     return rc;
 }
 
-int vp_text_decode(struct vp_text *text, const char *bytes, size_t size, const char *encoding,
+int vp_text_decode(struct vp_file_text *text, const char *bytes, size_t size, const char *encoding,
                    struct vp_error *err)
 {
-    *text = (struct vp_text){.bytes = bytes, .size = size};
+    *text = (struct vp_file_text){.bytes = bytes, .size = size};
     if (refuse_containers(text, err) < 0)
         return -EINVAL;
     const char *marked = take_byte_order_mark(text);
@@ -172,7 +172,7 @@ static int failure(struct vp_error *err)
     return vp_error_set(err, -cause, "%s", strerror(cause));
 }
 
-static int read_stream(int fd, struct vp_text *raw, struct vp_error *err)
+static int read_stream(int fd, struct vp_file_text *raw, struct vp_error *err)
 {
     for (size_t room = 0;;) {
         if (raw->size > (size_t)VP_PIPE_MIB_MAX << 20)
@@ -189,7 +189,7 @@ static int read_stream(int fd, struct vp_text *raw, struct vp_error *err)
     }
 }
 
-static int read_all(int fd, struct vp_text *raw, struct vp_error *err)
+static int read_all(int fd, struct vp_file_text *raw, struct vp_error *err)
 {
     struct stat status;
     if (fstat(fd, &status) < 0)
@@ -206,12 +206,13 @@ static int read_all(int fd, struct vp_text *raw, struct vp_error *err)
     return 0;
 }
 
-int vp_text_load(struct vp_text *text, const char *path, const char *encoding, struct vp_error *err)
+int vp_text_load(struct vp_file_text *text, const char *path, const char *encoding,
+                 struct vp_error *err)
 {
     const int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0)
         return failure(err);
-    struct vp_text raw = {.bytes = ""};
+    struct vp_file_text raw = {.bytes = ""};
     int rc = read_all(fd, &raw, err);
     close(fd);
     if (rc == 0)
@@ -226,7 +227,7 @@ int vp_text_load(struct vp_text *text, const char *path, const char *encoding, s
     return 0;
 }
 
-void vp_text_free(struct vp_text *text)
+void vp_text_free(struct vp_file_text *text)
 {
     if (text->mapped)
         munmap(text->mapped, text->mapped_size);
@@ -236,7 +237,7 @@ void vp_text_free(struct vp_text *text)
     text->size = 0;
 }
 
-size_t vp_text_line_end(const struct vp_text *text, size_t at)
+size_t vp_text_line_end(const struct vp_file_text *text, size_t at)
 {
     while (at < text->size && text->bytes[at] != '\n' && text->bytes[at] != '\r')
         at++;
@@ -245,7 +246,7 @@ size_t vp_text_line_end(const struct vp_text *text, size_t at)
     return at + (at < text->size);
 }
 
-bool vp_text_starts(const struct vp_text *text, const char *prefix)
+bool vp_text_starts(const struct vp_file_text *text, const char *prefix)
 {
     return text->size >= strlen(prefix) && strncasecmp(text->bytes, prefix, strlen(prefix)) == 0;
 }

@@ -194,7 +194,7 @@ static int parse(struct job *job, enum vp_gaps gaps, struct vp_error *err)
     return 0;
 }
 
-int vp_weather_file_parse(struct vp_weather_file *file, const struct vp_text *text,
+int vp_weather_file_parse(struct vp_weather_file *file, const struct vp_file_text *text,
                           const struct vp_reading *reading, struct vp_error *err)
 {
     struct job job = {.file = file};
@@ -210,7 +210,7 @@ int vp_weather_file_parse(struct vp_weather_file *file, const struct vp_text *te
 int vp_weather_file_read(struct vp_weather_file *file, const char *path,
                          const struct vp_reading *reading, struct vp_error *err)
 {
-    struct vp_text text;
+    struct vp_file_text text;
     int rc = vp_text_load(&text, path, reading->encoding, err);
     if (rc == 0) {
         rc = vp_weather_file_parse(file, &text, reading, err);

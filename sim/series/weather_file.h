@@ -15,11 +15,11 @@ struct vp_weather_file {
     bool in_plane; /* VP_GLOBAL is the irradiance on a tilted array */
 };
 
-bool vp_is_weather_file(const struct vp_text *text);
+bool vp_is_weather_file(const struct vp_file_text *text);
 
 /* Of the reading, only gaps and encoding count. Each returns 0, or a negative errno with err set
  * and nothing to free. The first is the second without a file, and its errors name none. */
-int vp_weather_file_parse(struct vp_weather_file *file, const struct vp_text *text,
+int vp_weather_file_parse(struct vp_weather_file *file, const struct vp_file_text *text,
                           const struct vp_reading *reading, struct vp_error *err);
 int vp_weather_file_read(struct vp_weather_file *file, const char *path,
                          const struct vp_reading *reading, struct vp_error *err);

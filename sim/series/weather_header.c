@@ -123,7 +123,7 @@ static void try_delimiter(struct vp_weather_header *header, struct vp_table *tab
 }
 
 void vp_weather_header_read(struct vp_weather_header *header, struct vp_table *table,
-                            const struct vp_text *text)
+                            const struct vp_file_text *text)
 {
     for (const char *delimiter = ",;\t|";; delimiter++) {
         vp_table_open(table, text, *delimiter);
@@ -134,7 +134,7 @@ void vp_weather_header_read(struct vp_weather_header *header, struct vp_table *t
     }
 }
 
-bool vp_is_weather_file(const struct vp_text *text)
+bool vp_is_weather_file(const struct vp_file_text *text)
 {
     struct vp_weather_header header;
     struct vp_table table;

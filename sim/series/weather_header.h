@@ -18,7 +18,7 @@ struct vp_weather_header {
 
 /* Opens the table, which the caller closes, and leaves it at the first row of data. */
 void vp_weather_header_read(struct vp_weather_header *header, struct vp_table *table,
-                            const struct vp_text *text);
+                            const struct vp_file_text *text);
 
 /* No number in these formats groups its thousands, so a lone comma is a decimal one. NaN if the
  * text is no number. */

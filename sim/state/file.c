@@ -153,7 +153,7 @@ int vp_state_file_read(const struct vp_state_file *file, json_t **content, bool 
         return errno == ENOENT ? 0 : system_error(err, "open it");
     if (status.st_size == 0)
         return 0;
-    struct vp_text text;
+    struct vp_file_text text;
     if (vp_text_load(&text, file->path, NULL, err) < 0)
         return -EINVAL;
     json_error_t problem;

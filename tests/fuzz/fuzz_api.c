@@ -20,7 +20,7 @@ static json_t *query_of(char *text)
     return query;
 }
 
-static void read_feed(struct vp_feed *feed)
+static void read_feed(struct vp_reply_feed *feed)
 {
     FILE *sink = fopen("/dev/null", "w");
     for (int i = 0; i < PIECES_MAX && feed->fill(feed, sink) == VP_FEED_MORE; i++)

@@ -85,7 +85,7 @@ static void check_series(struct vp_series *series)
     }
 }
 
-static void read_weather(const struct vp_text *text, const struct vp_reading *reading)
+static void read_weather(const struct vp_file_text *text, const struct vp_reading *reading)
 {
     struct vp_weather_file file;
     struct vp_error err;
@@ -102,7 +102,7 @@ static void read_file(struct input file, const char *options, bool is_weather)
 {
     const struct vp_reading reading = reading_of(options);
     char *bytes = exact_copy(file.data, file.size);
-    struct vp_text text;
+    struct vp_file_text text;
     struct vp_series series;
     struct vp_error err;
     if (vp_text_decode(&text, bytes, file.size, reading.encoding, &err) == 0) {

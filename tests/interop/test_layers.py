@@ -14,9 +14,14 @@ PLANTED = {
     "sim/cli/hidden_lua.c": ('#include "sim/script/core.h"', "brings in Lua"),
     "sim/base/named.c": ("bool is_solax_unit;", "says 'solax'"),
     "sim/base/profile.c": ('const char *ups = "east.ea660";', "says 'east'"),
+    "sim/series/guard.h": ("#ifndef VP_TEXT_H", "sim/base/text.h has VP_TEXT_H too"),
+    "sim/series/type.h": ("struct vp_text {", "sim/base/text.h has vp_text too"),
     "sim/new/unlisted.c": ("", "not in docs/architecture.md"),
 }
-FINE = {"sim/link/fine.c": '#include "sim/base/log.h"\ndouble east;', "sim/script/core.h": "#include <lua.h>"}
+FINE = {
+    "sim/link/fine.c": '#include "sim/base/log.h"\ndouble east;', "sim/script/core.h": "#include <lua.h>",
+    "sim/base/text.h": "#ifndef VP_TEXT_H\nstruct vp_text {",
+}
 
 
 def test_each_kind_of_violation_is_named(tmp_path):
