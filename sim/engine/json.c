@@ -1,6 +1,7 @@
 #include "sim/engine/json.h"
 
 #include "sim/base/memory.h"
+#include "sim/engine/write_log.h"
 
 #include <errno.h>
 #include <math.h>
@@ -105,14 +106,13 @@ static json_t *changes_json(const struct vp_device *device, const struct vp_writ
 
 json_t *vp_write_json(const struct vp_device *device, const struct vp_write_report *report)
 {
-    static const char *const outcomes[] = {"applied", "ignored", "refused", "unanswered"};
     const struct vp_request *request = report->write.request;
     json_t *words =
         vp_json_words(report->write.words, report->write.words ? request->write.count : 0);
     return json_pack("{ss si si so so ss so* so*}", "device", device->path, "function",
                      request->function, "address", request->write.first, "words", words, "values",
-                     changes_json(device, &report->write), "outcome", outcomes[report->outcome],
-                     "exception", report->exception ? json_integer(report->exception) : NULL,
-                     "reason",
+                     changes_json(device, &report->write), "outcome",
+                     vp_write_outcome_name(report->outcome), "exception",
+                     report->exception ? json_integer(report->exception) : NULL, "reason",
                      *report->reason ? vp_json_text(report->reason, strlen(report->reason)) : NULL);
 }

@@ -15,7 +15,7 @@ static int compare_id(const void *id, const void *unit)
     return *(const uint8_t *)id - ((const struct vp_link_unit *)unit)->id;
 }
 
-struct vp_device *vp_route_exact(const struct vp_link_config *config, uint8_t id)
+static struct vp_device *find_exact(const struct vp_link_config *config, uint8_t id)
 {
     const struct vp_link_unit *listed =
         bsearch(&id, config->units, config->unit_count, sizeof *listed, compare_id);
@@ -27,9 +27,9 @@ struct vp_device *vp_route_exact(const struct vp_link_config *config, uint8_t id
     return NULL;
 }
 
-struct vp_device *vp_route_tcp(const struct vp_link_config *config, uint8_t id)
+static struct vp_device *find_or_fall_back(const struct vp_link_config *config, uint8_t id)
 {
-    struct vp_device *device = vp_route_exact(config, id);
+    struct vp_device *device = find_exact(config, id);
     if (device)
         return device;
     if ((id == 0 || id == UINT8_MAX) && config->unit_count == 1)
@@ -42,5 +42,5 @@ struct vp_device *vp_route_tcp(const struct vp_link_config *config, uint8_t id)
 
 struct vp_device *vp_route(const struct vp_link_config *config, uint8_t id)
 {
-    return (vp_link_is_bus(config) ? vp_route_exact : vp_route_tcp)(config, id);
+    return (vp_link_is_bus(config) ? find_exact : find_or_fall_back)(config, id);
 }

@@ -6,12 +6,7 @@
 
 uint8_t vp_unit_address(const struct vp_link_unit *unit);
 
-/* The device whose address is id, or NULL. Of two, the one listed under id wins. */
-struct vp_device *vp_route_exact(const struct vp_link_config *config, uint8_t id);
-
-/* As above, and failing that a port's only device for ids 0 and 255, or one that takes any id. */
-struct vp_device *vp_route_tcp(const struct vp_link_config *config, uint8_t id);
-
-/* Whichever of those suits the link. */
+/* The device whose address is id, or NULL. Of two, the one listed under id wins. A link that is no
+ * bus falls back on its only device for ids 0 and 255, or on one that takes any id. */
 struct vp_device *vp_route(const struct vp_link_config *config, uint8_t id);
 #endif
