@@ -10,7 +10,7 @@
 #include <time.h>
 #include <unistd.h>
 
-static vp_route list_routes;
+static vp_handler list_routes;
 
 #define V1 "/api/v1/"
 #define PAGE " offset limit"
@@ -19,7 +19,7 @@ static vp_route list_routes;
 /* parameters lists those of the query. NULL ignores any, as the first routes always have. */
 static const struct route {
     const char *method, *path, *parameters;
-    vp_route *handle;
+    vp_handler *handle;
 } ROUTES[] = {
     {"GET", V1 "values/{path}", NULL, vp_get_value},
     {"PUT", V1 "values/{path}", NULL, vp_put_value},

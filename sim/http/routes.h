@@ -8,19 +8,19 @@ enum { VP_OK = 200, VP_BAD_REQUEST = 400, VP_NOT_FOUND = 404, VP_WRONG_METHOD = 
 enum { VP_CONFLICT = 409, VP_UNAVAILABLE = 503 };
 
 /* Returns the reply's body; or NULL if it refused the call, gave it a feed or made it wait. */
-typedef json_t *vp_route(struct vp_call *call);
+typedef json_t *vp_handler(struct vp_call *call);
 
-vp_route vp_get_value, vp_put_value, vp_get_values, vp_put_values, vp_get_quantities;
-vp_route vp_get_clock, vp_put_clock, vp_post_advance;
-vp_route vp_get_sites, vp_get_site, vp_get_devices, vp_get_device, vp_get_links, vp_get_link;
-vp_route vp_get_registers;
-vp_route vp_get_device_faults, vp_put_device_fault, vp_delete_device_fault;
-vp_route vp_get_sensor_faults, vp_post_sensor_fault, vp_delete_sensor_fault;
-vp_route vp_put_power, vp_post_reboot;
-vp_route vp_get_link_faults, vp_post_link_fault, vp_delete_link_faults, vp_delete_link_fault;
-vp_route vp_get_writes, vp_get_traffic, vp_get_fault_log, vp_get_review;
-vp_route vp_get_lesson, vp_post_lesson_answer, vp_post_lesson_next;
-vp_route vp_get_trends, vp_get_events, vp_get_metrics, vp_get_openapi;
+vp_handler vp_get_value, vp_put_value, vp_get_values, vp_put_values, vp_get_quantities;
+vp_handler vp_get_clock, vp_put_clock, vp_post_advance;
+vp_handler vp_get_sites, vp_get_site, vp_get_devices, vp_get_device, vp_get_links, vp_get_link;
+vp_handler vp_get_registers;
+vp_handler vp_get_device_faults, vp_put_device_fault, vp_delete_device_fault;
+vp_handler vp_get_sensor_faults, vp_post_sensor_fault, vp_delete_sensor_fault;
+vp_handler vp_put_power, vp_post_reboot;
+vp_handler vp_get_link_faults, vp_post_link_fault, vp_delete_link_faults, vp_delete_link_fault;
+vp_handler vp_get_writes, vp_get_traffic, vp_get_fault_log, vp_get_review;
+vp_handler vp_get_lesson, vp_post_lesson_answer, vp_post_lesson_next;
+vp_handler vp_get_trends, vp_get_events, vp_get_metrics, vp_get_openapi;
 
 /* Those of the following that take a call refuse it when they return NULL or false. */
 
