@@ -1,6 +1,7 @@
 -- Makes a profile from what sets one Bytewatt model apart.
 local faults = require "bytewatt.faults"
 local firmware = require "bytewatt.firmware"
+local hardware = require "lib.hardware"
 local quirks = require "bytewatt.quirks"
 local registers = require "bytewatt.registers"
 local registers_settings = require "bytewatt.registers_settings"
@@ -37,13 +38,13 @@ local function battery_defaults(pack, given)
 end
 
 local function defaults(model, options)
-  if #options.serial > 16 then error("serial has more than 16 characters") end
+  if #options.serial > 16 then error("serial has more than 16 characters", 0) end
   local rated_w = math.type(options.rated_w) and options.rated_w or model.rated_w
   return {
     rated_w = model.rated_w,
     phases = model.phases,
     pv = { strings = model.pv.strings, nominal_v = model.pv.nominal_v, peak_w = rated_w },
-    battery = battery_defaults(model.pack, type(options.battery) == "table" and options.battery or {}),
+    battery = battery_defaults(model.pack, hardware.part(options, "battery")),
     aux1 = { power_w = 2000 },
     aux2 = { power_w = 1000 },
     ev_charger = { power_w = 22080 },

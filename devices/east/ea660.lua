@@ -1,4 +1,5 @@
 -- EAST EA660 G4, a double-conversion UPS.
+local hardware = require "lib.hardware"
 local registers = require "east.registers"
 
 local RATED_W, AH_PER_W, LITHIUM_RATE = 100000, 100 / 100000, 4
@@ -13,7 +14,7 @@ local STRINGS = {
 ---@param options table
 ---@return string
 local function chemistry(options)
-  return type(options.battery) == "table" and options.battery.chemistry or "lead_acid"
+  return hardware.part(options, "battery").chemistry or "lead_acid"
 end
 
 ---@param options table

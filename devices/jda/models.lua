@@ -1,4 +1,4 @@
--- The families and their models, from the protocol's figures 4.1.1 and 4.1.2, and the plant around a unit.
+-- The families and their models, from the protocol's figures 4.1.1 and 4.1.2.
 local models = {}
 
 ---@alias JdaFamily "hbi"|"hbitl"|"pcs"|"pbd"
@@ -92,67 +92,6 @@ end
 function models.has(model, of)
   local list = " " .. (of or model.family) .. " "
   return (list:find(" " .. model.family .. " ", 1, true) or list:find(" " .. model.name .. " ", 1, true)) ~= nil
-end
-
-local CELL_V = { lfp = 3.2, nmc = 3.7, lead_acid = 2.05 }
-
-local function positive(value)
-  return type(value) == "number" and value > 0 and value < math.huge and value or nil
-end
-
----A table of options, or another device's battery. The engine refuses anything else.
-local function part(options, name)
-  local it = options[name]
-  return type(it) == "table" and (not getmetatable(it) or tostring(it):find "%.battery$") and it or {}
-end
-
----Three hours of the rating, at the family's usual voltage.
-local function battery_defaults(model, battery)
-  local lfp_cells = model.rated_w < 7500 and 96 or models.families[model.family].cells
-  local modules = lfp_cells * CELL_V.lfp / (CELL_V[battery.chemistry] or CELL_V.lfp) // 16
-  return { capacity_wh = 3 * model.rated_w, cells = 16 * modules }
-end
-
----A PBD boosts, so its strings stay below the battery's voltage.
-local function string_v(model, battery)
-  if model.family ~= "pbd" then return 600 end
-  local cells = positive(battery.cells) or battery_defaults(model, battery).cells
-  return math.max(380, math.min(750, 0.7 * cells * (CELL_V[battery.chemistry] or CELL_V.lfp)))
-end
-
-local function pv_defaults(model, options)
-  local pv, strings = part(options, "pv"), models.families[model.family].strings
-  if strings == 0 then
-    if next(pv) then error("a PCS has no PV input; put a jda.pbd on its battery", 0) end
-    return nil
-  end
-  if (positive(pv.strings) or strings) > strings then error(("pv.strings must be at most %d"):format(strings), 0) end
-  local sized = pv.available_w
-  for i = 1, strings do sized = sized or pv["string" .. i] end
-  return { strings = strings, nominal_v = string_v(model, part(options, "battery")),
-    peak_w = not sized and model.rated_w or nil }
-end
-
----Raises an error for options that the model cannot have. The plant checks their types and ranges.
----@param family JdaFamily
----@param options table as the scenario gave them
----@return table defaults
-function models.defaults(family, options)
-  local model = models.choose(family, options)
-  if options.serial and not options.serial:find("^" .. ("[%d%u]"):rep(10) .. "$") then
-    error("serial must be 10 digits and capital letters", 0)
-  end
-  local phases = family ~= "pbd" and (model.name:find "TLS$" and 1 or 3) or nil
-  if phases and (options.phases or phases) ~= phases then
-    error(("phases must be %d for a %s"):format(phases, model.name), 0)
-  end
-  return {
-    rated_w = model.rated_w,
-    phases = phases,
-    transfer_s = phases and 0.02,
-    pv = pv_defaults(model, options),
-    battery = battery_defaults(model, part(options, "battery")),
-  }
 end
 
 return models

@@ -1,4 +1,5 @@
 -- Makes the profile of a family, after JD Auspice's Modbus protocol V3.12 for the HBI, PCS and PBD series.
+local defaults = require "jda.defaults"
 local faults = require "jda.faults"
 local firmware = require "jda.firmware"
 local functions = require "lib.functions"
@@ -45,7 +46,7 @@ return function(family)
       serial = { type = "string", help = "10 digits and capital letters. Default: one made of the DTC and its name" },
     },
     quirks = quirks(family),
-    defaults = function(options) return models.defaults(family, options) end,
+    defaults = function(options) return defaults(family, options) end,
     variant = function(options) return { model = models.choose(family, options).name } end,
     spaces = function(variant) return spaces(family, variant) end,
     faults = faults.of(family).list,

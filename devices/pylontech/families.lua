@@ -1,4 +1,6 @@
 -- Pylontech's high-voltage families, and the battery that a stack of their modules makes.
+local hardware = require "lib.hardware"
+
 local families = {}
 
 local MAX_CELLS, MAX_PILES = 450, 32
@@ -46,8 +48,7 @@ end
 function families.battery(options)
   local family, piles = families.by_name[options.family], families.piles(options)
   local most = MAX_CELLS // family.cells
-  local wanted_wh = options.battery and options.battery.capacity_wh
-  wanted_wh = math.type(wanted_wh) and wanted_wh > 0 and wanted_wh < math.huge and wanted_wh
+  local wanted_wh = hardware.positive(hardware.part(options, "battery").capacity_wh)
   local nearest = wanted_wh and math.max(1, math.min(most, (wanted_wh / piles / family.module_wh + 0.5) // 1))
   local modules = options.modules or nearest or family.modules
   if modules % 1 ~= 0 or modules > most then

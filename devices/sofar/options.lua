@@ -1,4 +1,6 @@
 -- What a scenario may choose, and the hardware that it gets when it does not.
+local hardware = require "lib.hardware"
+
 local options = {}
 
 options.declared = {
@@ -47,30 +49,16 @@ options.quirks = {
 local MODULE_V = 48
 local MODULE_CELLS = { lfp = 16, nmc = 14, lead_acid = 24 }
 
-local function number_or(value, default)
-  return type(value) == "number" and value > 0 and value < math.huge and value or default
-end
-
-local function table_or_empty(value)
-  return type(value) == "table" and value or {}
-end
-
 ---Modules in series until the inputs can carry the rating, then more of them, then more piles.
 local function battery_defaults(model, rated_w, given)
-  local capacity_wh = number_or(given.capacity_wh, rated_w > 10000 and 20480 or 10240)
+  local capacity_wh = hardware.positive(given.capacity_wh) or rated_w > 10000 and 20480 or 10240
   if given.cells then return { capacity_wh = capacity_wh } end
   local modules = math.max(1, math.floor(capacity_wh / model.module_wh + 0.5))
-  local piles = number_or(given.piles, math.min(64, math.ceil(modules / model.most_modules)))
+  local piles = hardware.positive(given.piles) or math.min(64, math.ceil(modules / model.most_modules))
   local least = math.ceil(rated_w / (model.battery_inputs(rated_w) * model.input_a * MODULE_V))
   local in_series = math.min(model.most_modules, math.max(least, modules // piles))
   local cells = MODULE_CELLS[given.chemistry] or MODULE_CELLS.lfp
   return { capacity_wh = capacity_wh, cells = in_series * cells, cells_per_module = cells, piles = piles }
-end
-
-local function pv_defaults(model, rated_w, given)
-  if number_or(given.strings, 2) > 2 then error("pv.strings must be 1 or 2: this inverter has two PV inputs", 0) end
-  local sized = given.available_w or given.string1 or given.string2
-  return { strings = 2, nominal_v = model.pv_v, peak_w = not sized and rated_w or nil }
 end
 
 ---Values that make no sense are left for the plant to refuse.
@@ -78,15 +66,13 @@ end
 ---@param given table the scenario's options
 ---@return table
 function options.defaults(model, given)
-  if given.phases and given.phases ~= model.phases then
-    error(("phases must be %d for this inverter"):format(model.phases), 0)
-  end
-  local rated_w = number_or(given.rated_w, model.default_w)
+  hardware.check_phases(given, model.phases, model.title)
+  local rated_w = hardware.positive(given.rated_w) or model.default_w
   return {
     rated_w = rated_w,
     phases = model.phases,
-    pv = pv_defaults(model, rated_w, table_or_empty(given.pv)),
-    battery = battery_defaults(model, rated_w, table_or_empty(given.battery)),
+    pv = hardware.pv(hardware.part(given, "pv"), { strings = 2, nominal_v = model.pv_v, peak_w = rated_w }),
+    battery = battery_defaults(model, rated_w, hardware.part(given, "battery")),
   }
 end
 

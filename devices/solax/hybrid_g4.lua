@@ -1,8 +1,8 @@
 -- Makes the profile of a SolaX Hybrid G4 from what sets its model apart.
+local defaults = require "solax.defaults"
 local drm = require "solax.drm"
 local faults = require "solax.faults"
 local firmware = require "solax.firmware"
-local hardware = require "solax.hardware"
 local protection = require "solax.protection"
 local quirks = require "solax.quirks"
 local registers = require "solax.registers"
@@ -35,7 +35,7 @@ return function(model)
       tou = { type = "table", help = "The slots of TOU mode, which a real unit gets from the vendor's app" },
     },
     quirks = quirks(model),
-    defaults = function(options) return hardware.defaults(model, options) end,
+    defaults = function(options) return defaults(model, options) end,
     variant = function(options) return { rated_w = options.rated_w or model.default_rated_w } end,
     spaces = function(variant) return registers(model, variant) end,
     faults = drm.add_to(faults.list(model)),

@@ -1,20 +1,10 @@
 -- The plant around a unit that a scenario leaves open: its rating, array and battery.
+local hardware = require "lib.hardware"
 local tou = require "solax.tou"
 
-local hardware = {}
-
 local MODULES = { { wh = 5800, volts = 115.2 }, { wh = 3072, volts = 102.4 } } -- the T58 and the T30
-local CELL_V = { lfp = 3.2, nmc = 3.7, lead_acid = 2.05 }
 local HEATER_W_PER_WH = 0.05
 local FULL, EMPTY = 1.12, 0.88 -- of a module's nominal voltage
-
-local function positive(value)
-  return type(value) == "number" and value > 0 and value < math.huge and value or nil
-end
-
-local function part(options, name)
-  return type(options[name]) == "table" and options[name] or {}
-end
 
 ---The stack of modules that comes nearest to the capacity, among those whose voltage suits the model.
 local function stack_for(model, capacity_wh)
@@ -29,27 +19,23 @@ local function stack_for(model, capacity_wh)
 end
 
 local function battery_defaults(model, battery)
-  local capacity_wh = positive(battery.capacity_wh) or 11600
+  local capacity_wh = hardware.positive(battery.capacity_wh) or 11600
   local stack = stack_for(model, capacity_wh)
-  local cells_per_module = math.floor(stack.volts / (CELL_V[battery.chemistry] or CELL_V.lfp) + 0.5)
+  local cells_per_module = math.floor(stack.volts / hardware.cell_v(battery.chemistry) + 0.5)
   return { capacity_wh = capacity_wh, cells = stack.count * cells_per_module, cells_per_module = cells_per_module }
 end
 
 local function pv_defaults(model, options, rated_w)
-  local pv = part(options, "pv")
+  local pv = hardware.part(options, "pv")
   if options.style == "fit" then
     if next(pv) then error("a Fit has no PV inputs", 0) end
     return nil
   end
-  local sized = pv.available_w or pv.string1 or pv.string2
-  return { strings = 2, nominal_v = model.pv_v, peak_w = not sized and rated_w or nil }
+  return hardware.pv(pv, { strings = 2, nominal_v = model.pv_v, peak_w = rated_w })
 end
 
 local function check(model, options)
-  if options.phases and options.phases ~= model.phases then
-    error(("phases must be %d for a %s"):format(model.phases, model.title), 0)
-  end
-  if (positive(part(options, "pv").strings) or 2) > 2 then error("pv.strings must be 1 or 2", 0) end
+  hardware.check_phases(options, model.phases, model.title)
   if type(options.serial) == "string" and not options.serial:find("^" .. ("%w"):rep(14) .. "$") then
     error("serial must be 14 letters and digits", 0)
   end
@@ -60,10 +46,10 @@ end
 ---@param model SolaxModel
 ---@param options table as the scenario gave them
 ---@return table defaults
-function hardware.defaults(model, options)
+return function(model, options)
   check(model, options)
-  local rated_w = positive(options.rated_w) or model.default_rated_w
-  local battery = battery_defaults(model, part(options, "battery"))
+  local rated_w = hardware.positive(options.rated_w) or model.default_rated_w
+  local battery = battery_defaults(model, hardware.part(options, "battery"))
   return {
     phases = model.phases,
     rated_w = rated_w,
@@ -72,5 +58,3 @@ function hardware.defaults(model, options)
     battery_heater = { power_w = HEATER_W_PER_WH * battery.capacity_wh },
   }
 end
-
-return hardware
