@@ -8,19 +8,6 @@ local firmware = {}
 
 local ILLEGAL_VALUE = 3
 
----The clock with the fields of a write put in, or nil if the write has none of them.
----@param device Firmware
----@param values table
----@return Calendar?
-local function written_time(device, values)
-  local time, changed = clock.get(device), false
-  for field in pairs(time) do
-    changed = changed or values[field] ~= nil
-    time[field] = math.floor(values[field] or time[field])
-  end
-  return changed and time or nil
-end
-
 ---@param device Firmware
 ---@param values table the settings that have changed
 local function apply_line(device, values)
@@ -44,7 +31,7 @@ end
 ---@param device Firmware
 ---@param write Write
 function firmware.check(device, write)
-  local time = written_time(device, write.values)
+  local time = clock.amended(device, write.values, "")
   if time and not clock.exists(time) then return ILLEGAL_VALUE, "there is no such date" end
 end
 
@@ -52,7 +39,7 @@ end
 ---@param write Write
 function firmware.written(device, write)
   local values = write.values
-  local time = written_time(device, values)
+  local time = clock.amended(device, values, "")
   if time and clock.exists(time) then clock.set(device, time) end
   if values.clear_energy == 1 then metering.clear_energy(device) end
   apply_line(device, values)

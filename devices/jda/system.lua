@@ -68,15 +68,6 @@ function system.attached(device, link)
   device.settings.station = memory.station or memory.link_unit
 end
 
----A write of the year and month alone keeps the day, as far as that month has it.
-local function written_time(device, values)
-  local time = clock.amended(device, values, "clock_")
-  if not time then return nil end
-  if values.clock_year then time.year = 2000 + time.year end
-  while not values.clock_day and time.day > 28 and not clock.exists(time) do time.day = time.day - 1 end
-  return time
-end
-
 local function spoils_serial(write)
   for i, word in ipairs(write.words) do
     local addr, text = write.addr + i - 1, string.pack(">I2", word)
@@ -92,7 +83,7 @@ end
 ---@return string? reason
 function system.check(device, write)
   local values, rule = write.values, device.quirks.pv_power_setting
-  local time = written_time(device, values)
+  local time = clock.amended_piecemeal(device, values, "clock_")
   if time and not clock.exists(time) then return ILLEGAL_VALUE, "that date does not exist" end
   if values.serial and spoils_serial(write) then
     return ILLEGAL_VALUE, "a serial number has only digits and capital letters"
@@ -107,7 +98,7 @@ end
 ---@param write table
 function system.written(device, write)
   local memory, values = device.memory, write.values
-  local time = written_time(device, values)
+  local time = clock.amended_piecemeal(device, values, "clock_")
   for name in pairs(values) do memory.written[name] = true end
   if time and clock.exists(time) then clock.set(device, time) end
   if values.weekday then device.flash.weekday_shift = values.weekday - device.clock.weekday end

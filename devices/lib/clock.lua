@@ -61,9 +61,23 @@ function clock.amended(device, values, prefix)
   for _, field in ipairs(clock.FIELDS) do
     if values[prefix .. field] then
       time = time or clock.get(device)
-      time[field] = math.tointeger(values[prefix .. field])
+      time[field] = math.floor(values[prefix .. field])
     end
   end
+  return time
+end
+
+---As `amended`, for a clock whose year counts from 2000 and whose month is written apart from its day. A write without
+---the day keeps it, as far as the new month has it.
+---@param device Firmware
+---@param values table<string, any>
+---@param prefix string
+---@return Calendar?
+function clock.amended_piecemeal(device, values, prefix)
+  local time = clock.amended(device, values, prefix)
+  if not time then return nil end
+  if values[prefix .. "year"] then time.year = 2000 + time.year end
+  while not values[prefix .. "day"] and time.day > 28 and not clock.exists(time) do time.day = time.day - 1 end
   return time
 end
 
