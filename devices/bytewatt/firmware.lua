@@ -3,6 +3,7 @@ local aux_relays = require "bytewatt.aux_relays"
 local backup_box = require "bytewatt.backup_box"
 local dispatch = require "bytewatt.dispatch"
 local ev_charger = require "bytewatt.ev_charger"
+local exception = require "lib.exception"
 local periods = require "bytewatt.periods"
 local power = require "bytewatt.power"
 local protections = require "bytewatt.protections"
@@ -46,7 +47,7 @@ local function check(device, write)
   local functions = device.quirks.write_functions
   if functions == "ignores_06" and write.fn == 0x06 then return "ignore", "this unit ignores function 06" end
   if functions == "refuses_single_10" and write.fn == 0x10 and write.count == 1 then
-    return 2, "this unit takes one register only by function 06"
+    return exception.ILLEGAL_ADDRESS, "this unit takes one register only by function 06"
   end
   local verdict, reason = dispatch.check(device, write)
   if verdict then return verdict, reason end
@@ -104,7 +105,8 @@ end
 local function refused(_, request, code)
   local first, last = registers.CELL_IDS, registers.CELL_IDS + 2 * registers.PACKS - 1
   local writes = request.fn == 0x06 or request.fn == 0x10
-  if writes and code == 2 and request.addr >= first and request.addr + request.count - 1 <= last then
+  if not writes or code ~= exception.ILLEGAL_ADDRESS then return end
+  if request.addr >= first and request.addr + request.count - 1 <= last then
     return "ignore", "the battery overwrites its cell numbers"
   end
 end

@@ -1,5 +1,6 @@
 -- The clock registers, 0740 to 0742. Each holds two fields as plain bytes, and each may be written alone.
 local clock = require "lib.clock"
+local exception = require "lib.exception"
 
 local rtc = {}
 
@@ -16,7 +17,7 @@ end
 ---@return string? reason
 function rtc.check(device, values)
   local time = clock.amended_piecemeal(device, values, "clock_")
-  if time and not clock.exists(time) then return 3, "that month has no such day" end
+  if time and not clock.exists(time) then return exception.ILLEGAL_VALUE, "that month has no such day" end
 end
 
 ---@param device Firmware

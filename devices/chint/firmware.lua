@@ -1,12 +1,11 @@
 -- The DTSU666's firmware: its clock, its ratios and its line.
 local clock = require "lib.clock"
+local exception = require "lib.exception"
 local framing = require "lib.framing"
 local metering = require "lib.metering"
 local registers = require "chint.registers"
 
 local firmware = {}
-
-local ILLEGAL_VALUE = 3
 
 ---@param device Firmware
 ---@param values table the settings that have changed
@@ -32,7 +31,7 @@ end
 ---@param write Write
 function firmware.check(device, write)
   local time = clock.amended(device, write.values, "")
-  if time and not clock.exists(time) then return ILLEGAL_VALUE, "there is no such date" end
+  if time and not clock.exists(time) then return exception.ILLEGAL_VALUE, "there is no such date" end
 end
 
 ---@param device Firmware

@@ -1,11 +1,11 @@
 -- The EA660's commands, its state registers, and the way from a forced alarm to the power path.
 local alarms = require "east.alarms"
 local effects = require "east.effects"
+local exception = require "lib.exception"
 local timer = require "lib.timer"
 
 local firmware = {}
 
-local ILLEGAL_ADDRESS, ILLEGAL_VALUE = 2, 3
 local STILL, FORWARD, REVERSE = 0, 1, 2
 local CHARGE_STATUS = { bulk = "charging", absorption = "equalizing", float = "floating" }
 local OUTPUT = { shut_down = "off", bypass = "bypass", start = "inverter" }
@@ -46,7 +46,9 @@ end
 ---@param device Firmware
 ---@param code integer
 function firmware.refused(device, _, code)
-  if code == ILLEGAL_ADDRESS and device.quirks.bad_address_gives_03 then return ILLEGAL_VALUE, "no such address" end
+  if code == exception.ILLEGAL_ADDRESS and device.quirks.bad_address_gives_03 then
+    return exception.ILLEGAL_VALUE, "no such address"
+  end
 end
 
 ---@param device Firmware

@@ -1,4 +1,5 @@
 -- The SDM630's firmware: the password, the wiring, the word order and the resets.
+local exception = require "lib.exception"
 local holding = require "eastron.registers_holding"
 local metering = require "lib.metering"
 local protocol = require "eastron.protocol"
@@ -6,7 +7,6 @@ local timer = require "lib.timer"
 
 local firmware = {}
 
-local ILLEGAL_FUNCTION, ILLEGAL_VALUE = 1, 3
 local UNLOCKED_S, RATED_A = 60, 100
 local MARK, MARK_HIGH, MARK_LOW = 2141, 0x4505, 0xD000
 local NOT_STORED = { lock = true, password = true, reset = true, reset_maxima = true }
@@ -73,9 +73,9 @@ function firmware.check(device, write)
   local name = write.names[1]
   local value = write.values[name]
   if name == "wiring" and device.settings.lock == 0 then
-    return ILLEGAL_FUNCTION, "the wiring is locked: write the password to 0018 first"
+    return exception.ILLEGAL_FUNCTION, "the wiring is locked: write the password to 0018 first"
   elseif name == "word_order" then
-    if not order_of_mark(write.words) then return ILLEGAL_VALUE, "the word order takes only 2141.0" end
+    if not order_of_mark(write.words) then return exception.ILLEGAL_VALUE, "the word order takes only 2141.0" end
   elseif name ~= "lock" then
     local verdict, reason = protocol.check_whole(name, value)
     if verdict then return verdict, reason end

@@ -1,11 +1,12 @@
 -- What all Eastron meters do on the wire: diagnostics, the read of one register, and line settings that
 -- wait for a restart. A model's map has the settings `unit_address`, `baud` and `framing`, and the state below.
+local exception = require "lib.exception"
 local framing = require "lib.framing"
 local functions = require "lib.functions"
 
 local protocol = {}
 
-local ILLEGAL_VALUE, STORE_FAILED = 3, 5
+local STORE_FAILED = 5
 
 protocol.faults = {
   { name = "power_loss", help = "The meter is silent, and restarts when this ends" },
@@ -45,7 +46,7 @@ end
 ---@return integer? verdict
 ---@return string? reason
 function protocol.check_whole(name, value)
-  if type(value) == "number" and value % 1 ~= 0 then return ILLEGAL_VALUE, name .. " takes a whole number" end
+  if type(value) == "number" and value % 1 ~= 0 then return exception.ILLEGAL_VALUE, name .. " takes a whole number" end
 end
 
 ---@param device Firmware

@@ -1,11 +1,11 @@
 -- The unit as such: its commissioned values, station number and clock, and the writes that it refuses.
 local clock = require "lib.clock"
 local digest = require "vplant.digest"
+local exception = require "lib.exception"
 local generator = require "lib.generator"
 
 local system = {}
 
-local ILLEGAL_VALUE = 0x03
 local SERIAL_FIRST, SERIAL_LAST = 180, 185
 
 local function commission_battery(device)
@@ -84,13 +84,13 @@ end
 function system.check(device, write)
   local values, rule = write.values, device.quirks.pv_power_setting
   local time = clock.amended_piecemeal(device, values, "clock_")
-  if time and not clock.exists(time) then return ILLEGAL_VALUE, "that date does not exist" end
+  if time and not clock.exists(time) then return exception.ILLEGAL_VALUE, "that date does not exist" end
   if values.serial and spoils_serial(write) then
-    return ILLEGAL_VALUE, "a serial number has only digits and capital letters"
+    return exception.ILLEGAL_VALUE, "a serial number has only digits and capital letters"
   end
   local in_ems = (values.ems or device.settings.ems) == "enabled"
   if values.pv_power and (rule == "illegal_value" or rule == "needs_ems" and not in_ems) then
-    return ILLEGAL_VALUE, "this unit does not take a PV power setting"
+    return exception.ILLEGAL_VALUE, "this unit does not take a PV power setting"
   end
 end
 

@@ -1,9 +1,10 @@
 -- Handlers for a profile's `functions`: 08, 11, 14 and 2B/0E (hex) of the Modbus application protocol (V1.1b3).
+local exception = require "lib.exception"
+
 local functions = {}
 
 ---@alias Handler fun(device: Firmware, data: string): (integer|table), string?
 
-local ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
 local PDU_MAX = 253
 local BAD_LENGTH = "the request has the wrong length"
 
@@ -18,9 +19,11 @@ end
 function functions.diagnostics(options)
   local size = options and options.data_bytes
   return function(_, data)
-    if #data >= 2 and data:sub(1, 2) ~= "\0\0" then return ILLEGAL_FUNCTION, "only sub-function 0 exists" end
-    if size and #data ~= 2 + size then return ILLEGAL_VALUE, ("the echo takes exactly %d data bytes"):format(size) end
-    if #data < 2 or #data % 2 == 1 then return ILLEGAL_VALUE, BAD_LENGTH end
+    if #data >= 2 and data:sub(1, 2) ~= "\0\0" then return exception.ILLEGAL_FUNCTION, "only sub-function 0 exists" end
+    if size and #data ~= 2 + size then
+      return exception.ILLEGAL_VALUE, ("the echo takes exactly %d data bytes"):format(size)
+    end
+    if #data < 2 or #data % 2 == 1 then return exception.ILLEGAL_VALUE, BAD_LENGTH end
     return { pdu = "\x08" .. data }
   end
 end
@@ -35,7 +38,7 @@ end
 ---@return Handler
 function functions.server_id(report)
   return function(device, data)
-    if #data > 0 then return ILLEGAL_VALUE, BAD_LENGTH end
+    if #data > 0 then return exception.ILLEGAL_VALUE, BAD_LENGTH end
     local it = resolved(report, device)
     return { pdu = string.pack("Bs1", 0x11, it.id .. (it.running == false and "\0" or "\xFF") .. (it.data or "")) }
   end
@@ -65,16 +68,16 @@ function functions.file_records(files)
   return function(device, data)
     local size = data:byte()
     if size ~= #data - 1 or size == 0 or size % GROUP_SIZE ~= 0 or size > MOST_FILE_BYTES then
-      return ILLEGAL_VALUE, "the byte count must be that of 1 to 35 groups of 7 bytes"
+      return exception.ILLEGAL_VALUE, "the byte count must be that of 1 to 35 groups of 7 bytes"
     end
     local reply = ""
     for at = 2, #data, GROUP_SIZE do
       local reference, number, first, count = string.unpack(">BI2I2I2", data, at)
       if count == 0 or 2 + #reply + 2 + 2 * count > PDU_MAX then
-        return ILLEGAL_VALUE, "a record length is 0, or the reply would not fit in a frame"
+        return exception.ILLEGAL_VALUE, "a record length is 0, or the reply would not fit in a frame"
       end
       local group, reason = read_group(device, files, reference, number, first, count)
-      if not group then return ILLEGAL_ADDRESS, reason end
+      if not group then return exception.ILLEGAL_ADDRESS, reason end
       reply = reply .. group
     end
     return { pdu = string.pack("Bs1", 0x14, reply) }
@@ -127,11 +130,13 @@ function functions.identification(identity)
   if type(identity) == "table" then numbered(identity) end
   return function(device, data)
     local mei_type, code, first = data:byte(1, 3)
-    if mei_type and mei_type ~= DEVICE_ID then return ILLEGAL_FUNCTION, "only MEI type 0E exists" end
-    if #data ~= 3 then return ILLEGAL_VALUE, BAD_LENGTH end
-    if code < 1 or code > SINGLE then return ILLEGAL_VALUE, "the device id code must be 1 to 4" end
+    if mei_type and mei_type ~= DEVICE_ID then return exception.ILLEGAL_FUNCTION, "only MEI type 0E exists" end
+    if #data ~= 3 then return exception.ILLEGAL_VALUE, BAD_LENGTH end
+    if code < 1 or code > SINGLE then return exception.ILLEGAL_VALUE, "the device id code must be 1 to 4" end
     local objects, level = numbered(resolved(identity, device))
-    if code == SINGLE and not objects[first] then return ILLEGAL_ADDRESS, ("there is no object %02X"):format(first) end
+    if code == SINGLE and not objects[first] then
+      return exception.ILLEGAL_ADDRESS, ("there is no object %02X"):format(first)
+    end
     local last = LAST_OF_LEVEL[code] or first
     if not objects[first] or first > last then first = 0 end -- a stream then starts anew
     local list, next_id = fill(objects, first, last)

@@ -1,6 +1,6 @@
 -- What a profile's `defaults` needs to size the hardware that a scenario leaves open.
--- `defaults` sees options before the plant has checked them, so values that make no sense are passed over here, and left
--- for the plant to refuse.
+-- `defaults` sees options before the plant has checked them, so values that make no sense are passed over here,
+-- and left for the plant to refuse.
 local hardware = {}
 
 local CELL_V = { lfp = 3.2, nmc = 3.7, lead_acid = 2.05 }

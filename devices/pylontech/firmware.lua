@@ -1,4 +1,5 @@
 -- Sleep, wake and run; the thresholds that the plant's BMS does not know; and what each fault does to the relay.
+local exception = require "lib.exception"
 local families = require "pylontech.families"
 local registers = require "pylontech.registers"
 local timer = require "lib.timer"
@@ -108,7 +109,7 @@ end
 ---@param device Firmware
 ---@param request table
 function firmware.refused(device, request, code)
-  local absent = code == 2 and registers.in_absent_pile(request.addr, device.battery.piles)
+  local absent = code == exception.ILLEGAL_ADDRESS and registers.in_absent_pile(request.addr, device.battery.piles)
   if absent and device.quirks.absent_piles == "silent" then return "silent", "there is no such pile" end
 end
 

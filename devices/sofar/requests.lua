@@ -1,20 +1,19 @@
 -- What the inverter makes of requests beyond what its map says: partial writes, function 06 and odd refusals.
+local exception = require "lib.exception"
 local passive = require "sofar.passive"
 local timer = require "lib.timer"
 
 local requests = {}
-
-local ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
 
 -- Registers that are written together. A write that touches first..last must cover `from` (or first) to last.
 local GROUPS = {
   { first = 0x1023, last = 0x1024, verdict = "ignore" },
   { first = 0x1029, last = 0x102A, verdict = "ignore" },
   { first = 0x1035, last = 0x1037, verdict = "ignore" },
-  { first = 0x1111, last = 0x111F, verdict = ILLEGAL_ADDRESS, paged = true },
-  { first = 0x1120, last = 0x112F, verdict = ILLEGAL_ADDRESS, paged = true },
+  { first = 0x1111, last = 0x111F, verdict = exception.ILLEGAL_ADDRESS, paged = true },
+  { first = 0x1120, last = 0x112F, verdict = exception.ILLEGAL_ADDRESS, paged = true },
   { first = 0x1184, last = 0x1185, verdict = "ignore" },
-  { first = 0x1187, last = 0x118C, verdict = ILLEGAL_ADDRESS, from = 0x1189 },
+  { first = 0x1187, last = 0x118C, verdict = exception.ILLEGAL_ADDRESS, from = 0x1189 },
 }
 
 local function splits(group, first, last)
@@ -55,7 +54,7 @@ function requests.check(device, write)
   local verdict, reason = partial_write(device, write)
   if verdict then return verdict, reason end
   reason = passive.crossed_bounds(write)
-  return reason and ILLEGAL_VALUE, reason
+  return reason and exception.ILLEGAL_VALUE, reason
 end
 
 local function too_long(request)
@@ -73,13 +72,13 @@ end
 ---@return string? reason
 function requests.refused(device, request, code)
   local quirks = device.quirks
-  if code == ILLEGAL_FUNCTION and request.fn == 0x06 and quirks.function_06 == "silent" then
+  if code == exception.ILLEGAL_FUNCTION and request.fn == 0x06 and quirks.function_06 == "silent" then
     return "silent", "it does not answer function 06; write with function 10 (hex)"
   end
-  if code == ILLEGAL_ADDRESS and request.fn == 0x03 and quirks.silent_long_reads and too_long(request) then
+  if code == exception.ILLEGAL_ADDRESS and request.fn == 0x03 and quirks.silent_long_reads and too_long(request) then
     return "silent", "a read is limited to 60 registers within one block of 64"
   end
-  if code == ILLEGAL_VALUE and request.fn ~= 0x03 and quirks.partial_writes ~= "accepted"
+  if code == exception.ILLEGAL_VALUE and request.fn ~= 0x03 and quirks.partial_writes ~= "accepted"
     and in_battery_shadow(request) then
     return "ignore", "0x1044 to 0x1053 must be written in one request"
   end

@@ -1,4 +1,5 @@
 -- The battery as the inverter treats it: its faults, a BMS that asks for charge, its heater and lead-acid voltages.
+local exception = require "lib.exception"
 local plans = require "solax.plans"
 local switch = require "lib.switch"
 local timer = require "lib.timer"
@@ -15,7 +16,9 @@ local HEAT_FROM_C, HEAT_TO_C = 10, 15
 ---@return string? reason
 function battery.check(device, write)
   local voltage = write.values.on_grid_cut_off_voltage
-  if voltage and voltage < device.settings.cut_off_voltage - 0.05 then return 3, "it is below cut_off_voltage" end
+  if voltage and voltage < device.settings.cut_off_voltage - 0.05 then
+    return exception.ILLEGAL_VALUE, "it is below cut_off_voltage"
+  end
 end
 
 ---@param device Firmware

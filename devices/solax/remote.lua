@@ -1,4 +1,5 @@
 -- Remote power control, which overrides the work mode until a target is reached or a timer runs out.
+local exception = require "lib.exception"
 local plans = require "solax.plans"
 local timer = require "lib.timer"
 
@@ -38,7 +39,7 @@ end
 function remote.check(device, write)
   local target = write.values.direct_target or device.settings.direct_target
   if write.values.direct_command == "pv_and_battery_to_soc" and target > 100 then
-    return 3, "the target SoC of mode 9 is above 100"
+    return exception.ILLEGAL_VALUE, "the target SoC of mode 9 is above 100"
   end
 end
 

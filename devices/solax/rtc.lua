@@ -1,5 +1,6 @@
 -- Setting the clock. A write may cover any of its six registers.
 local clock = require "lib.clock"
+local exception = require "lib.exception"
 
 local rtc = {}
 
@@ -9,7 +10,7 @@ local rtc = {}
 ---@return string? reason
 function rtc.check(device, write)
   local time = clock.amended(device, write.values, "set_")
-  if time and not clock.exists(time) then return 3, "the calendar has no such day" end
+  if time and not clock.exists(time) then return exception.ILLEGAL_VALUE, "the calendar has no such day" end
 end
 
 ---@param device Firmware

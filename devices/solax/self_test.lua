@@ -1,4 +1,5 @@
 -- The self-test of CEI 0-21: each threshold is moved until it meets the grid, and the trip is timed.
+local exception = require "lib.exception"
 local timer = require "lib.timer"
 
 local self_test = {}
@@ -24,7 +25,7 @@ self_test.TESTS = {
 ---@return string? reason
 function self_test.check(device, write)
   if (write.values.self_test or 0) ~= 0 and device.settings.grid_status == "off_grid" then
-    return 4, "the self-test needs the grid"
+    return exception.DEVICE_FAILURE, "the self-test needs the grid"
   end
 end
 

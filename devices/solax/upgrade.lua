@@ -1,5 +1,6 @@
 -- The firmware upgrade exchange: module, then size and checksum, then the file's name, then its packages.
 local digest = require "vplant.digest"
+local exception = require "lib.exception"
 local factory = require "solax.factory"
 local power = require "solax.power"
 local timer = require "lib.timer"
@@ -24,11 +25,11 @@ end
 
 local function check_package(device, write)
   if write.addr ~= PACKAGE_ADDRESS or write.count ~= 1 + PACKAGE_WORDS then
-    return 3, "a package is its number and 240 bytes, in one write to 301F"
+    return exception.ILLEGAL_VALUE, "a package is its number and 240 bytes, in one write to 301F"
   end
   local number, done = write.values.upgrade_package, device.settings.upgrade_packages_done
   if number == done and done > 0 and device.memory.upgrade then return "ignore", "it has that package already" end
-  if not takes_packages(device) then return 4, "no download is in progress" end
+  if not takes_packages(device) then return exception.DEVICE_FAILURE, "no download is in progress" end
   if number ~= done + 1 then return 3, ("package %d is next"):format(done + 1) end
 end
 
@@ -41,7 +42,7 @@ function upgrade.check(device, write)
   if last >= PACKAGE_ADDRESS and write.addr <= PACKAGE_ADDRESS + PACKAGE_WORDS then
     return check_package(device, write)
   end
-  if timer.left(device, "install") then return 4, "it is installing the file" end
+  if timer.left(device, "install") then return exception.DEVICE_FAILURE, "it is installing the file" end
 end
 
 local function conclude(device, state)
