@@ -2,6 +2,7 @@
 local faults = require "bytewatt.faults"
 local firmware = require "bytewatt.firmware"
 local hardware = require "lib.hardware"
+local lists = require "lib.lists"
 local quirks = require "bytewatt.quirks"
 local registers = require "bytewatt.registers"
 local registers_settings = require "bytewatt.registers_settings"
@@ -52,8 +53,7 @@ local function defaults(model, options)
 end
 
 local function spaces(model, variant)
-  local rows = registers.rows(model, variant)
-  for _, row in ipairs(registers_settings(variant)) do rows[#rows + 1] = row end
+  local rows = lists.join { registers.rows(model, variant), registers_settings(variant) }
   return { {
     name = "holding", read = { 0x03 }, write = { 0x06, 0x10 }, rows = rows, partial_write = "merge",
     spans = variant.zeros_outside_blocks and { { 0x0000, 0xFFFF } } or BLOCKS,

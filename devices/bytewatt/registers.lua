@@ -1,4 +1,6 @@
 -- What the unit shows of itself, by "BYTEWATT Modbus_RTU Protocol (V1.12)". registers_settings.lua has what may be set.
+local lists = require "lib.lists"
+
 local bits = require("bytewatt.faults").bits
 
 local registers = { PACKS = 14, CELL_IDS = 0x31C0 }
@@ -215,15 +217,11 @@ end
 ---@param quirks table
 ---@return table[]
 function registers.rows(model, quirks)
-  local rows = {}
-  for _, block in ipairs {
+  return lists.join {
     meter(0x0000, "grid_meter", "grid_meter", 1, "not fault.grid_meter_lost", quirks),
     meter(0x0080, "pv_meter", "meter2.reading", -1, "settings.pv_meter_read", quirks),
     battery(quirks), battery_alarms(quirks), inverter(), phases(model), system(model, quirks), cell_ids(model),
-  } do
-    table.move(block, 1, #block, #rows + 1, rows)
-  end
-  return rows
+  }
 end
 
 return registers

@@ -1,6 +1,7 @@
 -- What may be set, by "BYTEWATT Modbus_RTU Protocol (V1.12)". The document lacks the dispatch block and the grid
 -- calibration, which clients use.
 local dispatch = require "bytewatt.dispatch"
+local lists = require "lib.lists"
 local regulations = require "bytewatt.regulations"
 local PACKS = require("bytewatt.registers").PACKS
 
@@ -163,9 +164,7 @@ end
 ---@param quirks table
 ---@return table[] rows
 return function(quirks)
-  local rows = {}
-  for _, block in ipairs { system(quirks), time_periods(quirks), dispatch_block(quirks), grid_calibration(quirks), loads(), generator() } do
-    table.move(block, 1, #block, #rows + 1, rows)
-  end
-  return writable(rows)
+  return writable(lists.join {
+    system(quirks), time_periods(quirks), dispatch_block(quirks), grid_calibration(quirks), loads(), generator(),
+  })
 end

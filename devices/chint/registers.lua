@@ -1,5 +1,7 @@
 -- Chint DTSU666: the quick manual of May 2016 and the user manual ZTY0.464.1416 of March 2021.
 -- Every measurement is a float that holds the scaled number: 230.1 V is sent as 2301.0.
+local lists = require "lib.lists"
+
 local registers = {}
 
 registers.BAUD_CODES = { ["1200"] = 0, ["2400"] = 1, ["4800"] = 2, ["9600"] = 3 }
@@ -119,10 +121,6 @@ local SECONDARY_SPANS = { { 0x0000, 0x0034 }, { 0x1000, 0x1051 }, { 0x2000, 0x20
 local PRIMARY_SPANS = { { 0x150A, 0x154F }, { 0x1800, 0x182F } }
 local READ = { both = { 0x03, 0x04 }, holding = { 0x03 }, input = { 0x04 }, split = { 0x03 } }
 
-local function joined(first, second)
-  return table.move(second, 1, #second, #first + 1, { table.unpack(first) })
-end
-
 ---@param variant table
 ---@return table[]
 function registers.spaces(variant)
@@ -132,7 +130,7 @@ function registers.spaces(variant)
     space.spans, space.rows = SECONDARY_SPANS, secondary
     return { space, { name = "primary", read = { 0x04 }, spans = PRIMARY_SPANS, rows = primary } }
   end
-  space.spans, space.rows = joined(SECONDARY_SPANS, PRIMARY_SPANS), joined(secondary, primary)
+  space.spans, space.rows = lists.join { SECONDARY_SPANS, PRIMARY_SPANS }, lists.join { secondary, primary }
   return { space }
 end
 

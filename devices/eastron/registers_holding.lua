@@ -1,4 +1,6 @@
 -- Eastron SDM630 Modbus protocol V1.8 and v2.0, holding registers.
+local lists = require "lib.lists"
+
 local holding = {}
 
 holding.METER_CODE = 0x0070
@@ -60,10 +62,10 @@ local V2_SERIAL = {
 ---@param quirks table
 ---@return table[]
 function holding.rows(quirks)
-  local rows = {}
-  local groups = { COMMON, holding.LINE, quirks.v2_pulse_codes and V2_PULSE or PULSE, quirks.v2_serial_number and V2_SERIAL or SERIAL, quirks.v2_registers and V2_ONLY or nil }
-  for _, group in ipairs(groups) do table.move(group, 1, #group, #rows + 1, rows) end
-  return rows
+  return lists.join {
+    COMMON, holding.LINE, quirks.v2_pulse_codes and V2_PULSE or PULSE,
+    quirks.v2_serial_number and V2_SERIAL or SERIAL, quirks.v2_registers and V2_ONLY or nil,
+  }
 end
 
 return holding

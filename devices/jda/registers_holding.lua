@@ -1,6 +1,7 @@
 -- The holding registers, from section 3 of the protocol. Section 5 repeats them, with rows 110 to 126 misnumbered.
 -- All but the clock is kept in EEPROM. `of` names the families that have it, and `stored_on` those on which
 -- it changes nothing. system.commission sets the defaults that depend on the site and the battery.
+local lists = require "lib.lists"
 local models = require "jda.models"
 
 local holding = {}
@@ -366,11 +367,7 @@ local function schedules(model)
 end
 
 local function every_row(model, variant)
-  local rows = {}
-  for _, list in ipairs { general(model, variant), grid_support(), calibration(), schedules(model) } do
-    table.move(list, 1, #list, #rows + 1, rows)
-  end
-  return rows
+  return lists.join { general(model, variant), grid_support(), calibration(), schedules(model) }
 end
 
 ---@param model JdaModel

@@ -1,5 +1,6 @@
 -- The one address space of Sofar's Modbus-G3 protocol.
 local config = require "sofar.registers_config"
+local lists = require "lib.lists"
 local realtime = require "sofar.registers_realtime"
 local results = require "sofar.registers_results"
 local rows = require "sofar.rows"
@@ -24,8 +25,8 @@ end
 ---@return table space
 return function(model, quirks)
   local list = realtime(model, quirks)
-  rows.append(list, config(quirks))
-  rows.append(list, results())
+  lists.append(list, config(quirks))
+  lists.append(list, results())
   rows.add_masks(list, MASKED_BLOCKS)
   return {
     name = "holding",

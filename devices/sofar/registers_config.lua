@@ -1,5 +1,5 @@
 -- Sofar Modbus-G3, 0x1000-0x11FF: settings and commands. All may be read and written. Names follow the vendor's.
-local rows = require "sofar.rows"
+local lists = require "lib.lists"
 
 local function off_on()
   return { off = 0, on = 1 }
@@ -168,7 +168,7 @@ local function passive()
     { addr = 0x11A9, name = "passive_management_mode", enum = { self_use = 0, manual = 1, scheduler = 2 }, eeprom = false },
   }
   for addr, name in pairs { [0x1187] = "passive_manual_%s", [0x1191] = "passive_scheduler_%s_ante", [0x119B] = "passive_scheduler_%s_post" } do
-    rows.append(list, {
+    lists.append(list, {
       { addr = addr, name = name:format "gdes", type = "s32", unit = "W", eeprom = false, help = "Grid power to hold; positive is import" },
       { addr = addr + 2, name = name:format "blo", type = "s32", unit = "W", eeprom = false, help = "Least battery power; positive is charging" },
       { addr = addr + 4, name = name:format "bup", type = "s32", unit = "W", eeprom = false, help = "Most battery power" },
@@ -184,7 +184,7 @@ end
 return function(quirks)
   local list, later = {}, quirks.edition == "v1.38"
   for _, block in ipairs { clock_and_line(later), inputs(), functions(quirks, later), battery(quirks), remote(quirks, later), rules(quirks, later), passive() } do
-    rows.append(list, block)
+    lists.append(list, block)
   end
   for _, row in ipairs(list) do
     local kept = row.eeprom ~= false and not row.reserved

@@ -1,5 +1,6 @@
 -- Sofar Modbus-G3, 0x0400-0x077F: state and measurements. Names are the vendor's.
 local faults = require "sofar.faults"
+local lists = require "lib.lists"
 local rows = require "sofar.rows"
 
 local absent, only_if, unflagged = rows.absent, rows.only_if, rows.unflagged
@@ -120,7 +121,7 @@ local function pv(quirks)
   local list = { not quirks.no_pv_total and { addr = 0x05C4, name = "power_pv_total", scale = 100, value = "pv.power_w" } or nil }
   for n = 1, 16 do
     local addr, string = 0x0584 + 3 * (n - 1), "pv.string" .. n
-    rows.append(list, {
+    lists.append(list, {
       only_if(n <= 2, { addr = addr, name = "voltage_pv" .. n, scale = 0.1, unit = "V", value = string .. ".voltage_v" }),
       only_if(n <= 2, { addr = addr + 1, name = "current_pv" .. n, scale = 0.01, unit = "A", value = string .. ".current_a" }),
       only_if(n <= 2, { addr = addr + 2, name = "power_pv" .. n, scale = 10, unit = "W", value = string .. ".power_w" }),
@@ -140,7 +141,7 @@ local function batteries(quirks)
   }
   for n = 1, later and 8 or 12 do
     local addr = n <= 8 and 0x0604 + 7 * (n - 1) or 0x0644 + 7 * (n - 9)
-    rows.append(list, {
+    lists.append(list, {
       only_if(n == 1, { addr = addr, name = "voltage_bat" .. n, scale = 0.1, unit = "V", value = "battery.voltage_v" }),
       only_if(n == 1, { addr = addr + 1, name = "current_bat" .. n, type = "s16", scale = 0.01, unit = "A", value = "battery.current_a" }),
       only_if(n == 1, { addr = addr + 2, name = "power_bat" .. n, type = "s16", scale = 10, unit = "W", value = "battery.power_w" }),
@@ -163,7 +164,7 @@ local function energy()
     { name = "bat_charge", path = "battery.charged" },
     { name = "bat_discharge", path = "battery.discharged" },
   } do
-    rows.append(list, {
+    lists.append(list, {
       { addr = 0x0680 + 4 * n, name = counter.name .. "_today", type = "u32", scale = 10, value = counter.path .. "_today_wh" },
       { addr = 0x0682 + 4 * n, name = counter.name .. "_total", type = "u32", scale = 100, value = counter.path .. "_wh" },
     })
@@ -198,7 +199,7 @@ local function combiner()
   local list = {}
   for n = 1, 16 do
     local addr = 0x0704 + 3 * (n - 1)
-    rows.append(list, {
+    lists.append(list, {
       absent { addr = addr, name = "voltage_group" .. n, scale = 0.1, unit = "V" },
       absent { addr = addr + 1, name = ("current_group%d_branch1"):format(n), scale = 0.01, unit = "A" },
       absent { addr = addr + 2, name = ("current_group%d_branch2"):format(n), scale = 0.01, unit = "A" },
@@ -213,7 +214,7 @@ end
 return function(model, quirks)
   local list = {}
   for _, block in ipairs { system(), identity(quirks), grid_output(model, quirks), emergency_output(model), pv(quirks), batteries(quirks), energy(), internals(model, quirks), combiner() } do
-    rows.append(list, block)
+    lists.append(list, block)
   end
   return list
 end

@@ -1,4 +1,5 @@
 -- Sofar Modbus-G3, 0x1300-0x165F: autotest results, the IV curve, the event history and the energy statistics.
+local lists = require "lib.lists"
 local rows = require "sofar.rows"
 
 local function autotest()
@@ -20,12 +21,12 @@ return function()
   local list = autotest()
   for n = 1, 150 do
     local addr = 0x1344 + 64 * ((n - 1) // 30) + 2 * ((n - 1) % 30)
-    rows.append(list, {
+    lists.append(list, {
       { addr = addr, name = "iv_curve_voltage" .. n, scale = 0.1, unit = "V" },
       { addr = addr + 1, name = "iv_curve_current" .. n, scale = 0.01, unit = "A" },
     })
   end
-  rows.append(list, {
+  lists.append(list, {
     { addr = 0x1480, count = 100, stride = 4, rows = {
       { addr = 0, name = "history_event#_id", on_read = true, help = "The fault's ID; event 1 is the newest" },
       { addr = 1, name = "history_event#_year_month", on_read = true, help = "A byte each; the year counts from 2000" },

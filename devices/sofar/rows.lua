@@ -27,12 +27,6 @@ function rows.only_if(present, row)
   return present and row or rows.absent(row)
 end
 
----@param list table[]
----@param more table[]
-function rows.append(list, more)
-  table.move(more, 1, #more, #list + 1, list)
-end
-
 ---Adds a mask at each base, and removes the marks. Bit n of its 64 stands for base + n; the highest word comes first.
 ---@param list table[] rows; those in a block with a mask have no `count`
 ---@param bases integer[]

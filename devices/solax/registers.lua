@@ -3,6 +3,7 @@
 local holding = require "solax.registers_holding"
 local hub = require "solax.registers_hub"
 local input = require "solax.registers_input"
+local lists = require "lib.lists"
 local multiple = require "solax.registers_multiple"
 local parallel = require "solax.registers_parallel"
 local self_test = require "solax.registers_self_test"
@@ -82,8 +83,7 @@ local function setting_rows(model, variant)
 end
 
 local function join(...)
-  local rows = {}
-  for _, list in ipairs { ... } do table.move(list, 1, #list, #rows + 1, rows) end
+  local rows = lists.join { ... }
   table.sort(rows, function(a, b) return a.addr < b.addr end)
   return rows
 end
