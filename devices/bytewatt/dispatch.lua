@@ -121,7 +121,7 @@ end
 ---@param device Firmware
 function dispatch.count_down(device)
   local left_s = device.quirks.dispatch_counts_down and timer.left(device, "dispatch")
-  if left_s then device.settings.dispatch_time = math.ceil(left_s - 0.0005) end
+  if left_s then device.settings.dispatch_time = math.ceil(left_s - timer.TOLERANCE_S) end
 end
 
 ---Forgets the order, as a restart of the EMS does.

@@ -38,7 +38,7 @@ function firmware.written(device, write)
   local command = write.values.power_command
   if command ~= "start" then return end
   alarms.acknowledge(device)
-  if device.intent.output ~= "inverter" and (timer.left(device, "start") or 0) == 0 then
+  if device.intent.output ~= "inverter" and not timer.running(device, "start") then
     timer.start(device, "start", device.quirks.start_delay_s)
   end
 end
@@ -93,7 +93,7 @@ end
 local function commanded(device)
   local output = OUTPUT[device.settings.power_command]
   if output ~= "inverter" then timer.stop(device, "start") end
-  if (timer.left(device, "start") or 0) > 0 then output = "bypass" end
+  if timer.running(device, "start") then output = "bypass" end
   return { output = output, inverter = device.settings.locked_on_bypass == 0 }
 end
 

@@ -1,10 +1,11 @@
 -- Relays that firmware switches by rule: hysteresis, least on and off times, and a daily allowance.
+local timer = require "lib.timer"
 local windows = require "lib.windows"
 
 local switch = {}
 
 local DAY_S = 86400
-local TOLERANCE_S = 0.0005
+local TOLERANCE_S = timer.TOLERANCE_S
 
 ---@class SwitchRule
 ---@field on any a reason to close
@@ -30,9 +31,7 @@ local function wanted(device, relay, rule)
   local closed = not rule.off and (relay.closed or not not rule.on)
   if closed == relay.closed or not relay.changed_s then return closed end
   local least_s = (relay.closed and rule.min_on_s or not relay.closed and rule.min_off_s) or 0
-  local wait_s = relay.changed_s + least_s - relay.seen_s
-  if wait_s < TOLERANCE_S then return closed end
-  device:wake_in(wait_s)
+  if timer.left_until(device, relay.changed_s + least_s) == 0 then return closed end
   return relay.closed
 end
 

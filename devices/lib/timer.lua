@@ -1,6 +1,20 @@
 -- Named countdowns in simulated time. Setting the device's clock does not disturb them.
 local timer = {}
 
+---Less than this is rounding, since simulated time moves in whole milliseconds.
+timer.TOLERANCE_S = 0.0005
+
+---The seconds left until an uptime, or 0 once it is reached. Runs `update` then.
+---@param device Firmware
+---@param uptime_s number
+---@return number
+function timer.left_until(device, uptime_s)
+  local left_s = uptime_s - device.clock.uptime_s
+  if left_s < timer.TOLERANCE_S then return 0 end
+  device:wake_in(left_s)
+  return left_s
+end
+
 ---@param device Firmware
 ---@param name string
 ---@param seconds number
@@ -21,11 +35,7 @@ end
 ---@return number?
 function timer.left(device, name)
   local ends_s = device.memory.timers and device.memory.timers[name]
-  if not ends_s then return nil end
-  local left_s = ends_s - device.clock.uptime_s
-  if left_s < 0.0005 then return 0 end
-  device:wake_in(left_s)
-  return left_s
+  return ends_s and timer.left_until(device, ends_s)
 end
 
 ---Whether it has time left. One that has run out is stopped.

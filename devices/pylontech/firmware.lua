@@ -126,7 +126,7 @@ local function raise_faults(device)
   if device:below("battery.current_a", -SHORT_CIRCUIT_RATIO * battery.max_discharge_a) then
     timer.start(device, "short_circuit", SHORT_CIRCUIT_S)
   end
-  device:raise("short_circuit_protection", (timer.left(device, "short_circuit") or 0) > 0)
+  device:raise("short_circuit_protection", timer.running(device, "short_circuit"))
   device:raise("cell_deep_discharge_protection",
     battery.trip.cell_undervoltage and device:below("battery.cell_min_v", battery.limits.undervoltage_v - 0.2))
 end
@@ -172,7 +172,7 @@ function firmware.update(device)
   end
   if effects.voltage_protection and device.quirks.latches_voltage_trips then settings.latched = 1 end
   local may_close = settings.running == 1 and settings.latched == 0 and not tripped
-  local precharging = (timer.left(device, "precharge") or 0) > 0
+  local precharging = timer.running(device, "precharge")
   settings.tripped, settings.precharging = bit(tripped), bit(may_close and precharging)
   local charge, discharge = sum_up_alarms(device, effects)
   device:intend{

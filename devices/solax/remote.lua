@@ -77,10 +77,7 @@ function remote.written(device, write)
 end
 
 local function has_lasted(device, since_s, duration_s)
-  local left_s = since_s + duration_s - device.clock.uptime_s
-  if left_s < 0.0005 then return true end
-  device:wake_in(left_s)
-  return false
+  return timer.left_until(device, since_s + duration_s) == 0
 end
 
 local function has_reached_soc(device, intent, charging, target_pct)
