@@ -10,8 +10,7 @@ local periods = {}
 ---@return integer end_min
 function periods.edges(device, prefix)
   local settings = device.settings
-  return 60 * settings[prefix .. "_start_hour"] + settings[prefix .. "_start_minute"],
-    60 * settings[prefix .. "_stop_hour"] + settings[prefix .. "_stop_minute"]
+  return windows.minutes(settings, prefix .. "_start"), windows.minutes(settings, prefix .. "_stop")
 end
 
 ---Takes over new times: at once, or on some units only with the flag.

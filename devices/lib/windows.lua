@@ -3,6 +3,14 @@ local windows = {}
 
 local DAY_S = 86400
 
+---The time of day that NAME_hour and NAME_minute hold, in minutes after midnight.
+---@param values table such as `device.settings`
+---@param name string
+---@return number
+function windows.minutes(values, name)
+  return 60 * values[name .. "_hour"] + values[name .. "_minute"]
+end
+
 ---Whether the clock is in the window, and runs `update` at the window's next edge.
 ---A window may pass midnight. One that ends where it starts is empty.
 ---@param device Firmware

@@ -45,8 +45,7 @@ function rules.start(device)
 end
 
 local function inside(device, rule, prefix)
-  local function minutes(edge) return 60 * rule[prefix .. edge .. "_hour"] + rule[prefix .. edge .. "_minute"] end
-  return windows.inside(device, minutes "_start", minutes "_end")
+  return windows.inside(device, windows.minutes(rule, prefix .. "_start"), windows.minutes(rule, prefix .. "_end"))
 end
 
 ---The battery power that the timing rules ask for now, if any. Positive is charging.

@@ -19,8 +19,7 @@ end
 ---@return number end_min
 function plans.window(device, name)
   local settings = device.settings
-  local start_min = settings[name .. "_start_hour"] * 60 + settings[name .. "_start_minute"]
-  local end_min = settings[name .. "_end_hour"] * 60 + settings[name .. "_end_minute"]
+  local start_min, end_min = windows.minutes(settings, name .. "_start"), windows.minutes(settings, name .. "_end")
   return start_min, end_min == LAST_MINUTE and start_min ~= end_min and DAY_MINUTES or end_min
 end
 
