@@ -27,7 +27,7 @@ local BLOCKS = {
 
 ---The packs that make up the capacity which the scenario asks for.
 local function battery_defaults(pack, given)
-  local capacity_wh = math.type(given.capacity_wh) and given.capacity_wh or pack.least * pack.capacity_wh
+  local capacity_wh = hardware.positive(given.capacity_wh) or pack.least * pack.capacity_wh
   local packs = math.min(math.max(pack.least, (capacity_wh / pack.capacity_wh + 0.5) // 1), registers.PACKS)
   local cells = (pack.voltage_v / (CELL_V[given.chemistry] or CELL_V.lfp) + 0.5) // 1
   return {
@@ -40,7 +40,7 @@ end
 
 local function defaults(model, options)
   if #options.serial > 16 then error("serial has more than 16 characters", 0) end
-  local rated_w = math.type(options.rated_w) and options.rated_w or model.rated_w
+  local rated_w = options.rated_w or model.rated_w
   return {
     rated_w = model.rated_w,
     phases = model.phases,

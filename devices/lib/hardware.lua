@@ -5,10 +5,12 @@ local hardware = {}
 
 local CELL_V = { lfp = 3.2, nmc = 3.7, lead_acid = 2.05 }
 
+---A text that spells a number counts, as it does for the plant: those of `plant.args` are texts.
 ---@param value any
----@return number? value if it is a finite number above 0
+---@return number? number if it is finite and above 0
 function hardware.positive(value)
-  return type(value) == "number" and value > 0 and value < math.huge and value or nil
+  local number = tonumber(value)
+  return number and number > 0 and number < math.huge and number or nil
 end
 
 ---The options of a part, such as "battery"; an empty table if there are none.
@@ -31,7 +33,9 @@ end
 ---@param phases 1|3
 ---@param model string its name
 function hardware.check_phases(options, phases, model)
-  if options.phases and options.phases ~= phases then error(("phases must be %d for a %s"):format(phases, model), 0) end
+  if options.phases and tonumber(options.phases) ~= phases then
+    error(("phases must be %d for a %s"):format(phases, model), 0)
+  end
 end
 
 ---The defaults of `pv`. Raises an error if the scenario asks for more strings than there are inputs.
@@ -40,7 +44,8 @@ end
 ---@return table
 function hardware.pv(given, array)
   if (hardware.positive(given.strings) or 0) > array.strings then
-    error(("pv.strings must be at most %d"):format(array.strings), 0)
+    local allowed = array.strings == 2 and "1 or 2: it has two PV inputs" or "at most " .. array.strings
+    error("pv.strings must be " .. allowed, 0)
   end
   local sized = given.available_w
   for i = 1, array.strings do sized = sized or given["string" .. i] end

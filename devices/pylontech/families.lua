@@ -34,8 +34,8 @@ function families.piles(options)
   if type(battery) ~= "table" or battery.present == false then
     error("battery must be a table of options, or another device's battery", 0)
   end
-  local piles = battery.piles or 1
-  if math.type(piles) == nil or piles % 1 ~= 0 or piles < 1 or piles > MAX_PILES then
+  local piles = tonumber(battery.piles or 1)
+  if not piles or piles % 1 ~= 0 or piles < 1 or piles > MAX_PILES then
     error(("battery.piles must be a whole number from 1 to %d"):format(MAX_PILES), 0)
   end
   return math.floor(piles)

@@ -8,7 +8,7 @@ local EMPTY = 0.75 -- of a pack's nominal voltage
 local HIGHEST_RATE = 4 -- capacities an hour
 
 local function positive(value, default)
-  return hardware.positive(tonumber(value)) or default
+  return hardware.positive(value) or default
 end
 
 ---@class Size
