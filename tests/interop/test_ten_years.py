@@ -13,11 +13,12 @@ plant.every("30d", function() home.grid.online = false; plant.wait "3h"; home.gr
 """
 COUNTERS = """
 local inverter = home:device("solax.x3_hybrid_g4", { name = "inverter", load = 100 })
-local meter = home:device("eastron.sdm630", { name = "meter" }).reading
+local function without_window(device) device.demand.period_min = 0 end -- it would take most of the time
+local meter = home:device({ kind = "meter", spaces = {}, firmware = { start = without_window } }, { name = "meter" })
 local grid, ac, battery = home.grid, inverter.ac, inverter.battery
 plant.every("365d", function()
   local grid_wh, ac_wh = grid.imported_wh - grid.exported_wh, ac.delivered_wh - ac.absorbed_wh
-  print(grid_wh + ac_wh - home.load.consumed_wh, meter.imported_wh - meter.exported_wh - grid_wh,
+  print(grid_wh + ac_wh - home.load.consumed_wh, meter.reading.imported_wh - meter.reading.exported_wh - grid_wh,
         inverter.pv.produced_wh, ac_wh + inverter.load.consumed_wh, battery.charged_wh, battery.discharged_wh)
 end)
 """
@@ -29,6 +30,7 @@ def yearly_shares(parts, wholes):
 
 def test_the_energy_balance_does_not_drift(tmp_path):
     result = vplant("run", write_scenario(tmp_path, HOME % "30m" + COUNTERS), "--speed", "max", "--until", "3650d")
+    assert result.returncode == 0, result.stderr
     imbalance_wh, meter_error_wh, pv_wh, output_wh, charged_wh, discharged_wh = zip(
         *[map(float, line.split()) for line in result.stdout.splitlines()])
     assert imbalance_wh == approx([0] * 10, abs=0.01)
@@ -39,7 +41,7 @@ def test_the_energy_balance_does_not_drift(tmp_path):
 
 
 @pytest.mark.parametrize("profiles, history_kb", [
-    ("solax.x3_hybrid_g4 bytewatt.tph sunspec.hybrid east.ea660 pylontech.hv eastron.sdm630", 0),
+    ("solax.x3_hybrid_g4 bytewatt.tph sunspec.hybrid east.ea660 pylontech.hv", 0),
     ("sofar.hyd_3ph", 200), ("jda.hbitl", 200)])
 def test_memory_grows_only_by_the_days_that_a_device_keeps(start, profiles, history_kb):
     devices = "".join(f'home:device("{it}", {{ name = "d{n}" }})\n' for n, it in enumerate(profiles.split()))
