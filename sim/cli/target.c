@@ -1,7 +1,6 @@
 #include "sim/cli/target.h"
 
 #include "sim/base/log.h"
-#include "sim/base/memory.h"
 
 #include <errno.h>
 #include <signal.h>

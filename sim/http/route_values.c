@@ -2,7 +2,6 @@
 #include "sim/base/memory.h"
 #include "sim/http/routes.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum { READ_MAX = 10000, SET_MAX = 1000 };

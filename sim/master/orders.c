@@ -1,10 +1,8 @@
 #include "sim/master/orders.h"
 
 #include "sim/base/memory.h"
-#include "sim/base/spelling.h"
 
 #include <errno.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -4,7 +4,6 @@
 #include "sim/base/times.h"
 
 #include <ctype.h>
-#include <math.h>
 #include <string.h>
 
 static const char DIGITS[] = "0123456789";
