@@ -26,7 +26,7 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
         return;
     const double left_s = (vp_monotonic_s() - progress->began_s) * (1 - share) / share;
     char now[VP_INSTANT_TEXT_MAX], left[VP_DURATION_TEXT_MAX];
-    vp_instant_format(engine->start_ms + engine->elapsed_ms, engine->utc_offset_s, now);
+    vp_engine_format_time(engine, engine->elapsed_ms, now);
     vp_duration_format(1000 * llround(ceil(fmin(left_s, 1e12))), left);
     fprintf(stderr, "\r%3.0f %%  %.16s  %s left\033[K\r", floor(100 * share), now, left);
     progress->shown = true;

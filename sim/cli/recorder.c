@@ -27,11 +27,6 @@ struct vp_recorder {
     ev_prepare flusher;
 };
 
-static void format_now(const struct vp_engine *engine, char text[static VP_INSTANT_TEXT_MAX])
-{
-    vp_instant_format(engine->start_ms + engine->elapsed_ms, engine->utc_offset_s, text);
-}
-
 static void fail(struct vp_recorder *recorder)
 {
     struct vp_error err;
@@ -50,7 +45,7 @@ static void end_line(struct vp_recorder *recorder)
 static void write_entry(struct vp_recorder *recorder, const char *type, json_t *details)
 {
     char time[VP_INSTANT_TEXT_MAX];
-    format_now(recorder->engine, time);
+    vp_engine_format_time(recorder->engine, recorder->engine->elapsed_ms, time);
     json_t *entry = json_pack("{sssfss}", "time", time, "elapsed_s",
                               (double)recorder->engine->elapsed_ms / 1000, "type", type);
     json_object_update_new(entry, details);
@@ -80,7 +75,7 @@ static void write_sample(struct vp_recorder *recorder)
         return;
     }
     char time[VP_INSTANT_TEXT_MAX];
-    format_now(recorder->engine, time);
+    vp_engine_format_time(recorder->engine, recorder->engine->elapsed_ms, time);
     fputs(time, recorder->file);
     for (size_t i = 0; i < recorder->selection.count; i++)
         write_cell(recorder->file, vp_value_get(&items[i].value));

@@ -26,7 +26,7 @@ static void fail(struct trial *trial, const char *what, const char *advice)
     struct vp_engine *engine = trial->context->engine;
     char time[VP_INSTANT_TEXT_MAX];
     struct vp_error failure;
-    vp_instant_format(engine->start_ms + engine->elapsed_ms, engine->utc_offset_s, time);
+    vp_engine_format_time(engine, engine->elapsed_ms, time);
     vp_error_set(&failure, 0, "%s, at %s%s", what, time, advice);
     vp_engine_fail(engine, failure.text);
 }

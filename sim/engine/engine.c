@@ -249,6 +249,12 @@ size_t vp_engine_step(struct vp_engine *engine, size_t most_sites)
     return stepped;
 }
 
+void vp_engine_format_time(const struct vp_engine *engine, int64_t elapsed_ms,
+                           char text[static VP_INSTANT_TEXT_MAX])
+{
+    vp_instant_format(engine->start_ms + elapsed_ms, engine->utc_offset_s, text);
+}
+
 void vp_engine_fail(struct vp_engine *engine, const char *reason)
 {
     if (!engine->failed)

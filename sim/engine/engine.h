@@ -3,6 +3,7 @@
  * scripts. */
 #ifndef VP_ENGINE_H
 #define VP_ENGINE_H
+#include "sim/base/times.h"
 #include "sim/device/device.h"
 #include "sim/engine/ledger.h"
 #include "sim/engine/observer.h"
@@ -115,6 +116,10 @@ void vp_engine_wake(struct vp_engine *engine);
 
 /* Steps at most that many sites, and returns how many that was. It ends with the present step. */
 size_t vp_engine_step(struct vp_engine *engine, size_t most_sites);
+
+/* A moment of the run as ISO 8601, with the present offset from UTC. */
+void vp_engine_format_time(const struct vp_engine *engine, int64_t elapsed_ms,
+                           char text[static VP_INSTANT_TEXT_MAX]);
 
 /* Stops the plant. Only the first failure is kept. */
 void vp_engine_fail(struct vp_engine *engine, const char *reason);

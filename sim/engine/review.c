@@ -174,7 +174,7 @@ static void fail_if_fatal(struct vp_review *review, const struct vp_finding *fin
     char text[VP_FINDING_TEXT_MAX], time[VP_INSTANT_TEXT_MAX];
     struct vp_error failure;
     vp_finding_describe(review, finding, text);
-    vp_instant_format(engine->start_ms + engine->elapsed_ms, engine->utc_offset_s, time);
+    vp_engine_format_time(engine, engine->elapsed_ms, time);
     vp_error_set(&failure, 0, "%s: %s is fatal, at %s: %s%s%s", review->fatal[kind],
                  vp_finding_kinds[kind], time, finding->device ? finding->device->path : "",
                  finding->device ? ": " : "", text);

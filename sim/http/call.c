@@ -182,7 +182,7 @@ int vp_id_of(const char *text)
 json_t *vp_stamp(const struct vp_engine *engine, int64_t elapsed_ms, json_t *object)
 {
     char time[VP_INSTANT_TEXT_MAX];
-    vp_instant_format(engine->start_ms + elapsed_ms, engine->utc_offset_s, time);
+    vp_engine_format_time(engine, elapsed_ms, time);
     json_object_set_new(object, "elapsed_s", json_real((double)elapsed_ms / 1000));
     json_object_set_new(object, "time", json_string(time));
     return object;

@@ -11,7 +11,7 @@ json_t *vp_clock_json(const struct vp_api *api)
 {
     const struct vp_engine *engine = api->engine;
     char start[VP_INSTANT_TEXT_MAX];
-    vp_instant_format(engine->start_ms, engine->utc_offset_s, start);
+    vp_engine_format_time(engine, 0, start);
     return vp_stamp(engine, engine->elapsed_ms,
                     json_pack("{sssisfsosb}", "start", start, "utc_offset_s", engine->utc_offset_s,
                               "step_s", (double)engine->step_ms / 1000, "speed",
