@@ -20,7 +20,7 @@ BUILD_PACKAGES := gcc libc6-dev pkg-config libev-dev libmodbus-dev liblua5.4-dev
 RUN_PACKAGES   := $(BUILD_PACKAGES) mbpoll
 TEST_PACKAGES  := $(RUN_PACKAGES) check python3-pytest python3-pytest-xdist python3-pymodbus \
                   python3-serial python3-serial-asyncio python3-jsonschema python3-prometheus-client tshark \
-                  chromium chromium-driver python3-selenium libfaketime openmpi-bin
+                  curl chromium chromium-driver python3-selenium libfaketime openmpi-bin
 BENCH_PACKAGES := $(BUILD_PACKAGES) valgrind python3-pymodbus python3-serial python3-serial-asyncio
 LINT_PACKAGES  := $(BUILD_PACKAGES) check clang-format clang-tidy lua-check flake8 eslint node-typescript
 
