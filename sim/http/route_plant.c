@@ -1,6 +1,7 @@
 /* What the plant is made of: its sites, their devices, and the links that reach those. */
 #include "sim/http/journal.h"
 #include "sim/http/routes.h"
+#include "sim/link/route.h"
 
 static json_t *summarise_device(const struct vp_device *device)
 {
@@ -28,8 +29,7 @@ static json_t *describe_units(const struct vp_link_config *config)
     json_t *units = json_array();
     for (size_t i = 0; i < config->unit_count; i++) {
         const struct vp_link_unit *unit = &config->units[i];
-        const uint8_t own = vp_device_line(unit->device)->unit;
-        json_array_append_new(units, json_pack("{sisiss}", "id", own ? own : unit->id, "listed_as",
+        json_array_append_new(units, json_pack("{sisiss}", "id", vp_unit_address(unit), "listed_as",
                                                unit->id, "device", unit->device->path));
     }
     return units;
