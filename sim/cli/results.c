@@ -1,8 +1,9 @@
 #include "sim/cli/results.h"
 
+#include "sim/cli/output_file.h"
+
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
 
 /* The size of the printable UTF-8 character that text starts with; 0 if it starts with none. */
 static size_t character_size(const char *text)
@@ -68,27 +69,11 @@ void vp_tap_print_result(FILE *stream, size_t number, const struct vp_result *re
     fflush(stream);
 }
 
-static bool holds_something_else(const char *path)
-{
-    struct stat status;
-    if (stat(path, &status) < 0 || !S_ISREG(status.st_mode))
-        return false;
-    FILE *stream = fopen(path, "re");
-    const int first = stream ? fgetc(stream) : EOF;
-    if (stream)
-        fclose(stream);
-    return first != EOF && first != '<';
-}
-
 FILE *vp_junit_open(const char *path, struct vp_error *err)
 {
-    if (holds_something_else(path)) {
-        vp_error_set(err, -EEXIST, "--junit: %s exists and is not XML", path);
-        return NULL;
-    }
-    FILE *stream = fopen(path, "we");
+    FILE *stream = vp_output_open(path, (const char *[]){"<*", NULL}, "XML", err);
     if (!stream)
-        vp_error_set(err, -errno, "--junit: cannot write %s: %s", path, strerror(errno));
+        vp_error_prefix(err, 0, "--junit");
     return stream;
 }
 

@@ -130,3 +130,12 @@ def test_a_scenario_finds_modules_and_profiles_beside_itself(tmp_path):
     assert "1 site, 1 device, 0 links" in vplant("check", path, cwd="/").stdout
     listed = vplant("devices", "--format", "json", env={"VPLANT_PATH": str(tmp_path)})
     assert "acme.m1" in [it["profile"] for it in json.loads(listed.stdout)]
+
+
+def test_a_scenarios_own_library_does_not_hide_the_profiles(tmp_path, run):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib/timer.lua").write_text('return "mine"')
+    assert lines(run(SITE + """
+        print((require "lib.timer"), type(require "lib.windows".inside))
+        print(home:device("solax.x3_hybrid_g4", { name = "inverter" }).state)""", "--until", 1)) == [
+        "mine function", "on_grid"]

@@ -1,4 +1,5 @@
 -- Loads scenarios and modules, in whatever encoding they were saved.
+local core = require "vplant.core"
 local files = require "vplant.files"
 
 local loader = {}
@@ -39,11 +40,11 @@ local function find_repeated_key(source)
   end
 end
 
-local function compile(path)
+local function compile(path, environment)
   local source, problem = files.text(path)
   if not source then error(problem, 0) end
   source = source:gsub("^#", "--")
-  local chunk, mistake = load(source, "@" .. path, "t")
+  local chunk, mistake = load(source, "@" .. path, "t", environment or _G)
   if not chunk then error(path .. (mistake:match "^.-(:%d+: .*)" or ": " .. mistake), 0) end
   return chunk, source
 end
@@ -58,6 +59,19 @@ function loader.load(path)
   return chunk
 end
 
+-- Shipped modules find each other first, or a user's own lib/clock.lua would break every profile.
+local SHIPPED_PATH = core.home .. "/devices/?.lua"
+local shipped, shipped_environment = {}, setmetatable({}, { __index = _G })
+
+function shipped_environment.require(name)
+  if shipped[name] == nil then
+    local path = package.searchpath(name, SHIPPED_PATH)
+    if not path then return require(name) end
+    shipped[name] = compile(path, shipped_environment)(name, path)
+  end
+  return shipped[name]
+end
+
 ---Takes the place of Lua's own searcher of package.path.
 ---@param name string
 ---@return function|string loader or where it looked
@@ -65,6 +79,7 @@ end
 function loader.search(name)
   local path, tried = package.searchpath(name, package.path)
   if not path then return tried end
+  if path == package.searchpath(name, SHIPPED_PATH) then return shipped_environment.require, path end
   return compile(path), path
 end
 
