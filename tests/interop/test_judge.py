@@ -214,3 +214,10 @@ def test_a_scenario_reads_the_output_of_the_ems(judge):
     passed(judge(POLLED + """local said
         plant.on_output("^soc=(%d+)", function(soc) said = soc end)
         plant.expect(function() return said == "42" end, { within = 10 })""", ems=f"echo soc=42; {POLL_ON}"))
+
+
+def test_a_scenario_that_only_repeats_itself_fails_after_a_day(tmp_path):
+    (tmp_path / "s.lua").write_text(PRELUDE + """plant.clock{ step = "1m" }
+        plant.site{ name = "home" }; plant.every("1h", function() end)""")
+    result = vplant("test", "s.lua", cwd=tmp_path)
+    assert result.returncode == 1 and "checks nothing" in result.stdout

@@ -18,6 +18,8 @@ end
 
 local NOTHING_CHECKED = "the scenario checks nothing; use plant.expect, plant.always, plant.fatal, "
   .. "device:expect_write or device:forbid_write"
+-- Code that only repeats or reacts might still check something, but is not waited for without end.
+local FIRST_CHECK_MS = 86400000
 
 ---Ends a test whose scripts have all ended. Scripts that took no time have only set the scene for what stands.
 function trial.follow_scripts()
@@ -28,6 +30,8 @@ function trial.follow_scripts()
   elseif not (reacts or ends_with_command) then
     core.fail(#expectations.checks == 0 and NOTHING_CHECKED
       or "nothing ends this scenario; let a script wait as long as it should run, or give --until")
+  elseif #expectations.checks == 0 and core.elapsed_ms() > FIRST_CHECK_MS then
+    core.fail(NOTHING_CHECKED)
   end
 end
 
