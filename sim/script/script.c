@@ -109,7 +109,7 @@ static int open_core(lua_State *L)
 static int open_modules(lua_State *L)
 {
     luaL_openlibs(L);
-    vp_watchdog_start(&vp_script_of(L)->watchdog, L, &vp_script_of(L)->engine);
+    vp_watchdog_start(&vp_script_of(L)->watchdog);
     luaL_requiref(L, "vplant.core", open_core, false);
     vp_set_text(L, "home", lua_touserdata(L, 1));
     vp_set_integer(L, "seed", (lua_Integer)vp_script_of(L)->seed);
@@ -132,8 +132,8 @@ static int open_modules(lua_State *L)
 struct vp_script *vp_script_new(struct vp_engine *engine, const char *home, uint64_t seed)
 {
     struct vp_script *script = vp_alloc(1, sizeof *script);
-    lua_State *L = luaL_newstate();
-    *script = (struct vp_script){.lua = L, .engine = engine, .seed = seed};
+    *script = (struct vp_script){.engine = engine, .seed = seed};
+    lua_State *L = script->lua = vp_watchdog_open(&script->watchdog, &script->engine);
     if (!L) {
         vp_engine_fail(engine, "out of memory");
         return script;
@@ -164,8 +164,6 @@ void vp_script_limit(struct vp_script *script, int64_t time_ms, uint64_t memory_
 
 void vp_script_free(struct vp_script *script)
 {
-    vp_watchdog_stop(&script->watchdog);
-    if (script->lua)
-        lua_close(script->lua);
+    vp_watchdog_close(&script->watchdog);
     free(script);
 }

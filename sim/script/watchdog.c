@@ -3,6 +3,8 @@
  * coroutine runs, so those keep theirs. */
 #include "sim/script/watchdog.h"
 
+#include "sim/base/log.h"
+
 #include <lauxlib.h>
 #include <signal.h>
 #include <stdio.h>
@@ -113,13 +115,9 @@ static void look(lua_State *L, lua_Debug *frame)
 static void *allocate(void *context, void *block, size_t old_size, size_t size)
 {
     struct vp_watchdog *dog = context;
-    const size_t others = dog->used - (block ? old_size : 0);
-    if (size == 0) {
-        free(block);
-        dog->used = others;
-        return NULL;
-    }
-    if (size > dog->room - others || others > dog->room) {
+    old_size = block ? old_size : 0;
+    const size_t others = dog->used - old_size;
+    if (size && (size > dog->room - others || others > dog->room)) {
         if (dog->used <= dog->room)
             lua_sethook(dog->lua, look, LUA_MASKCOUNT, 1);
         if (size > 2 * dog->room - others) {
@@ -129,8 +127,8 @@ static void *allocate(void *context, void *block, size_t old_size, size_t size)
             return NULL;
         }
     }
-    block = realloc(block, size);
-    if (block)
+    block = vp_pool_resize(&dog->pool, block, old_size, size);
+    if (block || !size)
         dog->used = others + size;
     return block;
 }
@@ -167,11 +165,25 @@ static void watch_coroutines_of(lua_State *L, const char *maker)
     lua_pop(L, 1);
 }
 
-void vp_watchdog_start(struct vp_watchdog *dog, lua_State *L, struct vp_engine *const *engine)
+/* For an error outside any protected call, after which Lua aborts. */
+static int panic(lua_State *L)
 {
-    *dog = (struct vp_watchdog){L, engine, .time_s = DEFAULT_TIME_S, .room = DEFAULT_ROOM};
-    dog->used = 1024 * (size_t)lua_gc(L, LUA_GCCOUNT) + (size_t)lua_gc(L, LUA_GCCOUNTB);
-    lua_setallocf(L, allocate, dog);
+    vp_log("Lua failed: %s", lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : "no reason");
+    return 0;
+}
+
+lua_State *vp_watchdog_open(struct vp_watchdog *dog, struct vp_engine *const *engine)
+{
+    *dog = (struct vp_watchdog){.engine = engine, .time_s = DEFAULT_TIME_S, .room = DEFAULT_ROOM};
+    dog->lua = lua_newstate(allocate, dog);
+    if (dog->lua)
+        lua_atpanic(dog->lua, panic);
+    return dog->lua;
+}
+
+void vp_watchdog_start(struct vp_watchdog *dog)
+{
+    lua_State *L = dog->lua;
     watch_coroutines_of(L, "create");
     watch_coroutines_of(L, "wrap");
 
@@ -187,11 +199,13 @@ void vp_watchdog_start(struct vp_watchdog *dog, lua_State *L, struct vp_engine *
     timer_settime(dog->timer, 0, &(struct itimerspec){period, period}, NULL);
 }
 
-void vp_watchdog_stop(struct vp_watchdog *dog)
+void vp_watchdog_close(struct vp_watchdog *dog)
 {
     if (dog->has_timer)
         timer_delete(dog->timer);
-    dog->has_timer = false;
+    if (dog->lua)
+        lua_close(dog->lua);
+    vp_pool_free(&dog->pool);
 }
 
 void vp_watchdog_restart(struct vp_watchdog *dog)

@@ -4,6 +4,7 @@
  * It counts processor time, for a process that is stopped or starved is not looping. */
 #ifndef VP_WATCHDOG_H
 #define VP_WATCHDOG_H
+#include "sim/base/pool.h"
 #include "sim/engine/engine.h"
 
 #include <lua.h>
@@ -15,14 +16,20 @@ struct vp_watchdog {
     double time_s;     /* that one call from C may take */
     double since_s;    /* when the present call was first looked at; 0 until then */
     size_t room, used; /* bytes */
+    struct vp_pool pool;
     timer_t timer;
     bool has_timer, tripped;
     char refused_at[256]; /* the place that last asked for far too much memory */
 };
 
-/* Start raises a Lua error if it cannot. Stop it before the state is closed, and free it after. */
-void vp_watchdog_start(struct vp_watchdog *dog, lua_State *L, struct vp_engine *const *engine);
-void vp_watchdog_stop(struct vp_watchdog *dog);
+/* Makes the Lua state that it watches. Returns NULL if there is no memory. */
+lua_State *vp_watchdog_open(struct vp_watchdog *dog, struct vp_engine *const *engine);
+
+/* Call it once the standard libraries are open. It raises a Lua error if it cannot. */
+void vp_watchdog_start(struct vp_watchdog *dog);
+
+/* Closes the Lua state, if there is one. */
+void vp_watchdog_close(struct vp_watchdog *dog);
 
 /* Counts time anew: for each call from C, and after long work that is not Lua's. */
 void vp_watchdog_restart(struct vp_watchdog *dog);

@@ -5,6 +5,7 @@ local plant = require "vplant"
 local every, steps = tonumber(plant.args.every or 1), tonumber(plant.args.steps)
 plant.args.every, plant.args.steps = nil, nil
 dofile((debug.getinfo(1, "S").source:match "^@(.*/)" or "") .. "../../scenarios/fleet.lua")
+collectgarbage() -- a large fleet does so itself, and a small one must compare with it
 
 local function report()
   print(plant.now(), os.clock())

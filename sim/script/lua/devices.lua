@@ -171,9 +171,10 @@ function devices.add(site, source, options)
   defaults = copy(type(defaults) == "function" and call_with_options(path, defaults, all, site) or defaults)
   local compiled = profiles.compile(profile, call_with_options(path, profiles.variant, profile, quirks, all))
 
+  profile.identities[name] = profile.identities[name] or { name = name, profile = profile.name }
   local owner = {
     site = site_owner.site, device = core.add_device(site_owner.site, compiled.map, name), path = path,
-    author = "option", methods = Device, members = { name = name, profile = profile.name }, compiled = compiled,
+    author = "option", methods = Device, members = profile.identities[name], compiled = compiled,
   }
   local peer = profile.kind == "inverter" and given.parallel and join_parallel(owner, take(given, "parallel"))
   wire(owner, site, profile, given, defaults)

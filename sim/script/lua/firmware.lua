@@ -120,11 +120,12 @@ firmware.has_fault, firmware.faults = Firmware.has_fault, Firmware.faults
 ---@param options table
 ---@param quirks table
 function firmware.install(user, compiled, options, quirks)
-  by_handle[user.device] = nodes.new {
-    site = user.site, device = user.device, path = user.path, author = "firmware", methods = Firmware,
-    compiled = compiled,
+  compiled.as_firmware = compiled.as_firmware
+    or { __index = { author = "firmware", methods = Firmware, compiled = compiled } }
+  by_handle[user.device] = nodes.new(setmetatable({
+    site = user.site, device = user.device, path = user.path,
     members = { name = user.members.name, options = options, quirks = quirks, memory = {}, flash = {} },
-  }
+  }, compiled.as_firmware))
   firmware.call(user.device, "start")
 end
 

@@ -111,11 +111,13 @@ function Link:clear(which)
   check.must(context, core.clear_link_faults(self.handle, which))
 end
 
+local last_number = {}
+
 local function default_name(stem)
-  local number, name = 1, stem
+  local name = stem .. (last_number[stem] or "")
   while taken[("the name '%s'"):format(name)] do
-    number = number + 1
-    name = stem .. number
+    last_number[stem] = (last_number[stem] or 1) + 1
+    name = stem .. last_number[stem]
   end
   return name
 end
@@ -137,8 +139,9 @@ local function add(transport, config)
   local link = {
     name = config.name, kind = transport, framing = config.framing, gateway = config.gateway or false, units = {},
     host = config.host, real_port = config.device ~= nil,
-    baud = config.baud, data_bits = config.data_bits, parity = config.parity, stop_bits = config.stop_bits,
   }
+  -- Apart, so that the links of a fleet hold no room for these.
+  for _, key in ipairs { "baud", "data_bits", "parity", "stop_bits" } do link[key] = config[key] end
   config.transport, config.parity = transport, config.parity and line.parity_code(config.parity)
   local handle, reason = core.add_link(config)
   link.handle = handle or check.fail("%s", reason)

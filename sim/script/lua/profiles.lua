@@ -21,6 +21,7 @@ local profiles = {}
 ---@field options table<string, table>
 ---@field quirks table<string, table>
 ---@field quirk_sets table<string, table>
+---@field identities table<string, table> by a device's name
 ---@field variants table<string, Compiled>
 
 ---@class Compiled
@@ -29,6 +30,7 @@ local profiles = {}
 ---@field variant table what it was compiled for
 ---@field faults table[]
 ---@field effect_of table<string, string> by fault
+---@field as_firmware table? what the owners of all its devices' firmware share, as their metatable
 ---@field example table? a row worth reading first
 
 local folders, loaded = {}, {}
@@ -90,7 +92,8 @@ local function checked(source, name)
   if #profile.circuits > (profile.kind == "inverter" and MOST_CIRCUITS or 0) then
     check.fail("profile %s: only an inverter has circuits, and at most %d", name, MOST_CIRCUITS)
   end
-  profile.name, profile.title, profile.variants, profile.quirk_sets = name, profile.title or name, {}, {}
+  profile.name, profile.title, profile.variants = name, profile.title or name, {}
+  profile.quirk_sets, profile.identities = {}, {}
   return profile
 end
 

@@ -16,7 +16,12 @@ local by_name, count = {}, 0
 
 -- By default Lua lets garbage grow as large as what is alive, which would double a fleet's memory. While it is built,
 -- nearly all garbage is young. Once it runs, the collector must work in small steps.
-local FLEET_SITES, YOUNG_GARBAGE_PCT, RUNNING_PAUSE_PCT = 50, 2, 110
+local FLEET_SITES, YOUNG_GARBAGE_PCT, PAUSE_PCT = 50, 4, 108
+
+local function collect_young()
+  collectgarbage("incremental", PAUSE_PCT) -- the pause also follows a full collection that frees little
+  collectgarbage("generational", YOUNG_GARBAGE_PCT)
+end
 
 -- The one option that is no quantity would never be suggested.
 local function check_spelling(name, given)
@@ -77,7 +82,7 @@ function sites.add(options)
     error(problem, 0)
   end
   owner.author, count = "user", count + 1
-  if count == FLEET_SITES then collectgarbage("generational", YOUNG_GARBAGE_PCT) end
+  if count == FLEET_SITES then collect_young() end
   by_name[name] = nodes.new(owner)
   return by_name[name]
 end
@@ -98,7 +103,7 @@ end
 ---Call it when the scenario has made them all.
 function sites.complete()
   if count < FLEET_SITES then return end
-  collectgarbage("incremental", RUNNING_PAUSE_PCT)
+  collectgarbage("incremental")
   collectgarbage()
 end
 

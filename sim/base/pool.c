@@ -1,0 +1,84 @@
+#include "sim/base/pool.h"
+
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { CHUNK_SIZE = 64 * 1024 };
+
+static bool is_pooled(size_t size)
+{
+#ifdef __SANITIZE_ADDRESS__
+    (void)size;
+    return false;
+#else
+    return size > 0 && size <= VP_POOL_LARGEST;
+#endif
+}
+
+static void push(void **list, void *item)
+{
+    *(void **)item = *list;
+    *list = item;
+}
+
+static void *pop(void **list)
+{
+    void *item = *list;
+    *list = *(void **)item;
+    return item;
+}
+
+static size_t class_of(size_t size)
+{
+    return (size - 1) / VP_POOL_GRAIN;
+}
+
+static void *take(struct vp_pool *pool, size_t size)
+{
+    if (pool->unused[class_of(size)])
+        return pop(&pool->unused[class_of(size)]);
+    size = (class_of(size) + 1) * VP_POOL_GRAIN;
+    if (pool->fresh_size < size) {
+        char *chunk = malloc(CHUNK_SIZE);
+        if (!chunk)
+            return NULL;
+        push(&pool->chunks, chunk);
+        pool->fresh = chunk + VP_POOL_GRAIN;
+        pool->fresh_size = CHUNK_SIZE - VP_POOL_GRAIN;
+    }
+    pool->fresh += size;
+    pool->fresh_size -= size;
+    return pool->fresh - size;
+}
+
+static void give_back(struct vp_pool *pool, void *block, size_t size)
+{
+    if (is_pooled(size))
+        push(&pool->unused[class_of(size)], block);
+    else
+        free(block);
+}
+
+void *vp_pool_resize(struct vp_pool *pool, void *block, size_t old_size, size_t size)
+{
+    if (size == 0) {
+        give_back(pool, block, old_size);
+        return NULL;
+    }
+    if (!is_pooled(old_size) && !is_pooled(size))
+        return realloc(block, size);
+    void *moved = is_pooled(size) ? take(pool, size) : malloc(size);
+    if (moved && block) {
+        memcpy(moved, block, old_size < size ? old_size : size);
+        give_back(pool, block, old_size);
+    }
+    return moved;
+}
+
+void vp_pool_free(struct vp_pool *pool)
+{
+    while (pool->chunks)
+        free(pop(&pool->chunks));
+    *pool = (struct vp_pool){0};
+}
