@@ -10,7 +10,7 @@ from playing import assert_refused, recorded, run
 
 @pytest.mark.parametrize("zone, year", [
     ("Europe/Berlin", 2026), ("America/New_York", 2150), ("Australia/Lord_Howe", 2026), ("Asia/Kolkata", 2026),
-    ("Africa/Casablanca", 2026), ("America/Santiago", 2026),
+    ("Africa/Casablanca", 2026), ("America/Santiago", 2026), ("Australia/Sydney", 2034), ("Europe/Berlin", 2037),
 ])
 def test_a_year_of_local_time(tmp_path, zone, year):
     rows = recorded(tmp_path, f"""plant.clock{{ start = "{year}-01-01T00:00Z", step = "5h" }}
