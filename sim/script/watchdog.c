@@ -199,10 +199,16 @@ void vp_watchdog_start(struct vp_watchdog *dog)
     timer_settime(dog->timer, 0, &(struct itimerspec){period, period}, NULL);
 }
 
-void vp_watchdog_close(struct vp_watchdog *dog)
+void vp_watchdog_stop(struct vp_watchdog *dog)
 {
     if (dog->has_timer)
         timer_delete(dog->timer);
+    dog->has_timer = false;
+}
+
+void vp_watchdog_close(struct vp_watchdog *dog)
+{
+    vp_watchdog_stop(dog);
     if (dog->lua)
         lua_close(dog->lua);
     vp_pool_free(&dog->pool);

@@ -25,8 +25,9 @@ struct vp_watchdog {
 /* Makes the Lua state that it watches. Returns NULL if there is no memory. */
 lua_State *vp_watchdog_open(struct vp_watchdog *dog, struct vp_engine *const *engine);
 
-/* Call it once the standard libraries are open. It raises a Lua error if it cannot. */
+/* Start it once the standard libraries are open; that raises a Lua error if it cannot. */
 void vp_watchdog_start(struct vp_watchdog *dog);
+void vp_watchdog_stop(struct vp_watchdog *dog);
 
 /* Closes the Lua state, if there is one. */
 void vp_watchdog_close(struct vp_watchdog *dog);

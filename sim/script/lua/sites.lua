@@ -109,7 +109,7 @@ end
 
 ---@return boolean
 function sites.any()
-  return count > 0
+  return next(by_name) ~= nil
 end
 
 return sites
