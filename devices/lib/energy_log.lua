@@ -42,7 +42,7 @@ local function book(device, log)
   for depth, field in ipairs(FIELDS) do nodes[depth] = part_of(nodes[depth - 1], time[field]) end
   for name, read in pairs(log.counters) do
     local total_wh = read(device)
-    local flowed_wh = total_wh - books.totals_wh[name]
+    local flowed_wh = total_wh - (books.totals_wh[name] or total_wh) -- saved books may lack a counter
     books.totals_wh[name] = total_wh
     if flowed_wh > 0 then -- a counter that was reset has moved no energy
       for _, node in ipairs(nodes) do node[name] = (node[name] or 0) + flowed_wh end

@@ -1,12 +1,36 @@
 /* A state file, laid over home.unit, which has the profile that the file names. If the file is
- * accepted, the plant must run, and what it saves must be accepted again. */
+ * accepted, the plant must run, and what it saves must be accepted again. Only firmware knows the
+ * shape of its flash, so one that was edited may end the run with an error. */
 #include "sim/state/content.h"
 #include "sim/state/file.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/rig.h"
 
-/* Uses saved up. Returns what the plant would save after some steps, or NULL if it refuses. */
-static json_t *run_from(json_t *saved, bool sealed)
+#include <string.h>
+
+static json_t *of_unit(json_t *saved, const char *key)
+{
+    json_t *member = NULL;
+    json_unpack(saved, "{s{s{s{s{so}}}}}", "sites", "home", "devices", "unit", key, &member);
+    return member;
+}
+
+static json_t *run(struct vp_engine *engine, const struct vp_content *content)
+{
+    struct vp_error err;
+    vp_engine_start(engine);
+    vp_engine_step(engine, SIZE_MAX);
+    engine->step_ms = 13 * 3600000L;
+    vp_engine_step(engine, SIZE_MAX);
+    rig_read_all();
+    json_t *next = engine->failed ? NULL : vp_content_capture(content, &err);
+    if (!next && !engine->failed)
+        vp_engine_fail(engine, err.text);
+    return next;
+}
+
+/* Uses saved up. Returns what the plant would save after some steps, or NULL. */
+static json_t *run_from(json_t *saved, bool sealed, bool may_fail)
 {
     struct vp_error err;
     int64_t saved_ms;
@@ -15,24 +39,22 @@ static json_t *run_from(json_t *saved, bool sealed)
     const struct rig *rig = rig_renew();
     rig->engine->earliest_ms = saved_ms;
     vp_engine_set_start(rig->engine, rig->engine->start_ms);
-    const char *profile = NULL;
-    json_unpack(saved, "{s{s{s{s{ss}}}}}", "sites", "home", "devices", "unit", "profile", &profile);
-    rig_call("named_device", profile);
+    rig_call("named_device", json_string_value(of_unit(saved, "profile")));
     struct vp_content *content = vp_content_new(rig->engine, rig->script);
     json_t *next = NULL;
-    if (vp_content_restore(content, saved, sealed, &err) == 0) {
-        vp_engine_start(rig->engine);
-        rig_step(1000, 2);
-        rig_step(13 * 3600000, 1);
-        rig_read_all();
-        if (!(next = vp_content_capture(content, &err)))
-            vp_engine_fail(rig->engine, err.text);
-        rig_require_health();
-    } else {
+    if (vp_content_restore(content, saved, sealed, &err) == 0)
+        next = run(rig->engine, content);
+    else
         fprintf(stderr, "refused: %s\n", err.text);
-    }
+    if (!may_fail)
+        rig_require_health();
     vp_content_free(content);
     return next;
+}
+
+static bool is_past_the_calendar(const json_t *saved)
+{
+    return strcmp(json_string_value(json_object_get(saved, "time")), "2200") > 0;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -40,14 +62,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct vp_state_file file;
     struct vp_error err;
     json_t *saved, *next = NULL;
-    bool sealed;
+    bool sealed = false;
     snprintf(file.path, sizeof file.path, "%s", as_file((struct input){data, size}));
-    if (vp_state_file_read(&file, &saved, &sealed, &err) == 0 && saved)
-        next = run_from(saved, sealed);
+    const bool read = vp_state_file_read(&file, &saved, &sealed, &err) == 0 && saved;
+    const json_t *flash = of_unit(saved, "flash");
+    const bool may_fail = !sealed && json_object_size(flash) + json_array_size(flash) > 0;
+    if (read)
+        next = run_from(saved, sealed, may_fail);
     json_decref(saved);
     if (next) {
-        json_t *last = run_from(next, true);
-        REQUIRE(last || json_string_value(json_object_get(next, "time"))[1] == '2'); /* 2200 */
+        json_t *last = run_from(next, true, may_fail);
+        REQUIRE(last || may_fail || is_past_the_calendar(next));
         json_decref(last);
         json_decref(next);
     }

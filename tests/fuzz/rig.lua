@@ -10,7 +10,7 @@ local home, device
 local function new_home()
   local sites = require "vplant.sites"
   local index = 1
-  while debug.getupvalue(sites.any, index) ~= "by_name" do index = index + 1 end
+  while assert(debug.getupvalue(sites.any, index), "sites.any must use by_name") ~= "by_name" do index = index + 1 end
   debug.setupvalue(sites.any, index, {})
   home = sites.add { name = "home", timezone = "Europe/Berlin", load = { power_w = 900 } }
 end
