@@ -41,6 +41,10 @@ static uint64_t encode_saturating(const struct vp_codec *codec, double counts)
 uint64_t vp_codec_encode(const struct vp_codec *codec, double value)
 {
     const double counts = (value - codec->offset) / codec->scale;
+    /* Nearly every register is this case. */
+    if (codec->width >= 16 && !codec->is_float && !codec->wraps && counts >= 0 &&
+        counts < INT16_MAX)
+        return (uint16_t)(counts + 0.5);
     if (isnan(counts))
         return 0;
     if (codec->is_float)

@@ -15,16 +15,17 @@ static void close_minute(struct vp_demand *demand)
 {
     const unsigned period = (unsigned)demand->period_min;
     demand->newest = (demand->newest + 1) % VP_DEMAND_MINUTES;
-    for (int channel = 0; channel < VP_DEMAND_CHANNELS; channel++) {
+    for (int channel = 0; channel < VP_DEMAND_NET; channel++) {
         demand->minutes[demand->newest][channel] = (float)(demand->minute_sum[channel] / 60);
         demand->minute_sum[channel] = 0;
     }
     double sums[VP_DEMAND_CHANNELS] = {0};
     for (unsigned age = 0; age < period; age++) {
         const unsigned minute = (demand->newest + VP_DEMAND_MINUTES - age) % VP_DEMAND_MINUTES;
-        for (int channel = 0; channel < VP_DEMAND_CHANNELS; channel++)
+        for (int channel = 0; channel < VP_DEMAND_NET; channel++)
             sums[channel] += demand->minutes[minute][channel];
     }
+    sums[VP_DEMAND_NET] = sums[VP_DEMAND_IMPORT] - sums[VP_DEMAND_EXPORT];
     for (int channel = 0; channel < VP_DEMAND_CHANNELS; channel++)
         show(demand, channel, sums[channel] / period);
     demand->minute_s = 0;
@@ -41,7 +42,7 @@ void vp_demand_add(struct vp_demand *demand, const double values[static VP_DEMAN
     }
     while (dt_s > 0) {
         const double part_s = vp_min(dt_s, 60 - demand->minute_s);
-        for (int channel = 0; channel < VP_DEMAND_CHANNELS; channel++)
+        for (int channel = 0; channel < VP_DEMAND_NET; channel++)
             demand->minute_sum[channel] += values[channel] * part_s;
         demand->minute_s += part_s;
         dt_s -= part_s;

@@ -6,21 +6,21 @@
 enum { VP_DEMAND_MINUTES = 60 };
 
 enum vp_demand_channel {
-    VP_DEMAND_NET,
     VP_DEMAND_IMPORT,
     VP_DEMAND_EXPORT,
     VP_DEMAND_APPARENT,
     VP_DEMAND_REACTIVE,
     VP_DEMAND_NEUTRAL,
     VP_DEMAND_CURRENT,
-    VP_DEMAND_CHANNELS = VP_DEMAND_CURRENT + VP_PHASES,
+    VP_DEMAND_NET = VP_DEMAND_CURRENT + VP_PHASES, /* import less export */
+    VP_DEMAND_CHANNELS,
 };
 
 struct vp_demand {
     double period_min, elapsed_min;
     double mean[VP_DEMAND_CHANNELS], peak[VP_DEMAND_CHANNELS];
-    double minute_s, minute_sum[VP_DEMAND_CHANNELS]; /* the minute under way */
-    float minutes[VP_DEMAND_MINUTES][VP_DEMAND_CHANNELS];
+    double minute_s, minute_sum[VP_DEMAND_NET];      /* the minute under way */
+    float minutes[VP_DEMAND_MINUTES][VP_DEMAND_NET]; /* the last channel follows from the others */
     unsigned newest;
 };
 

@@ -62,12 +62,14 @@ def step():
 
 
 def cost_of(sites, **options):
-    """Of a fleet that runs flat out: processor seconds to start and for a step, and kB."""
+    """Of a fleet that runs flat out: processor seconds to make a site and to step it, and kB in all."""
     steps = max(20, 100000 // sites)
-    with Plant(FLEET, "--speed", "max", *sets(sites=sites, port=0, every=steps, **options)) as plant:
-        plant.wait_for(lambda: len(plant.reports()) > 5, 0.05)
-        cpu_s = [report[1] for report in plant.reports()[:6]]
-        return cpu_s[0], median(b - a for a, b in zip(cpu_s, cpu_s[1:])) / steps, plant.resident_kb()
+    options.update(sites=sites, port=0, every=steps, warm=SMALL_FLEET - 1)
+    with Plant(FLEET, "--speed", "max", *sets(**options)) as plant:
+        plant.wait_for(lambda: len(plant.reports()) > 6, 0.05)
+        warm_s, *cpu_s = (report[1] for report in plant.reports()[:7])
+        step_s = median(b - a for a, b in zip(cpu_s, cpu_s[1:])) / steps
+        return (cpu_s[0] - warm_s) / (sites - options["warm"]), step_s / sites, plant.resident_kb()
 
 
 def fleet():
@@ -115,12 +117,12 @@ def scale():
     def typical_cost(sites):
         return [*map(median, zip(*(cost_of(sites) for _ in range(1 if sites > 1000 else 5))))]
 
-    base_s, _, base_kb = typical_cost(SMALL_FLEET)
+    base_kb = typical_cost(SMALL_FLEET)[2]
     figures = {"start, ms": [], "step, us": [], "memory, kB": []}
     for sites in 100, 1000, 10000:
         start_s, step_s, size_kb = typical_cost(sites)
-        figures["start, ms"].append(1e3 * (start_s - base_s) / (sites - SMALL_FLEET))
-        figures["step, us"].append(1e6 * step_s / sites)
+        figures["start, ms"].append(1e3 * start_s)
+        figures["step, us"].append(1e6 * step_s)
         figures["memory, kB"].append((size_kb - base_kb) / (sites - SMALL_FLEET))
     for measure, values in figures.items():
         show(measure, ", ".join(f"{value:.3g}" for value in values), "within 30 %", max(values) <= 1.3 * min(values))

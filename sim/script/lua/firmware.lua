@@ -15,7 +15,7 @@ local firmware = {}
 ---@field flash table
 local Firmware = { has_part = nodes.has_part }
 
-local by_handle = {}
+local by_handle, named = {}, {}
 
 local function handle(self, method)
   return nodes.owner(self, method).device
@@ -120,12 +120,14 @@ firmware.has_fault, firmware.faults = Firmware.has_fault, Firmware.faults
 ---@param options table
 ---@param quirks table
 function firmware.install(user, compiled, options, quirks)
+  -- A table of up to four keys takes half the room, which counts in a fleet. The rest is shared.
   compiled.as_firmware = compiled.as_firmware
     or { __index = { author = "firmware", methods = Firmware, compiled = compiled } }
-  by_handle[user.device] = nodes.new(setmetatable({
-    site = user.site, device = user.device, path = user.path,
-    members = { name = user.members.name, options = options, quirks = quirks, memory = {}, flash = {} },
-  }, compiled.as_firmware))
+  local name = user.members.name
+  named[name] = named[name] or { __index = { name = name } }
+  local members = setmetatable({ options = options, quirks = quirks, memory = {}, flash = {} }, named[name])
+  by_handle[user.device] = nodes.new(
+    setmetatable({ site = user.site, device = user.device, path = user.path, members = members }, compiled.as_firmware))
   firmware.call(user.device, "start")
 end
 

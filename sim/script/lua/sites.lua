@@ -11,6 +11,7 @@ local sites = {}
 ---@field name string
 ---@field [string] Device
 local Site = { device = devices.add, has_part = nodes.has_part }
+local SiteOwner = { __index = { methods = Site } }
 
 local by_name, count = {}, 0
 
@@ -66,9 +67,8 @@ function sites.add(options)
   local given = check.merged(options, {})
   given.name, given.timezone = nil, nil
 
-  local owner = {
-    site = core.add_site(name, zone), path = name, author = "option", methods = Site, members = { name = name },
-  }
+  local owner = setmetatable(
+    { site = core.add_site(name, zone), path = name, author = "option", members = { name = name } }, SiteOwner)
   -- The site is in the engine by now, so a mistake must end the run even under pcall.
   local ok, problem = pcall(function()
     check_spelling(name, given)
