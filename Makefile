@@ -1,6 +1,6 @@
 # make        builds build/vplant; installs nothing
 # make run    starts the demo plant, or SCENARIO=NAME|FILE, with ARGS=FLAGS   (installs missing packages first)
-# make test   runs every test, then again under ASan and UBSan   (likewise)
+# make test   runs every test, then those of the C code again under ASan and UBSan   (likewise)
 # make fuzz   runs each libFuzzer target for ten minutes   (likewise)
 # make bench  measures speed and memory; ROWS="step idle" picks rows   (likewise)
 # make lint   runs the linters            (likewise)
@@ -27,6 +27,10 @@ LINT_PACKAGES  := $(BUILD_PACKAGES) check clang-format clang-tidy lua-check flak
 LIBRARIES := lua5.4 libmodbus libmicrohttpd jansson libmd
 SANITIZE  := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
              -fno-omit-frame-pointer
+# These try profiles' Lua, the manual or the package, on C code that the other tests cover. Leaving
+# them out keeps CI within ten minutes; `make test UNSANITIZED=` runs them under the sanitizers too.
+UNSANITIZED := bytewatt_[flm]* jda_[fm]* sofar_* solax_* sunspec* ea660 pylontech sdm630 meters \
+               edge_values profile_sizing doc* guide install layers ten_years
 WARNINGS  := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
 INCLUDES  := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) 2>/dev/null))
 COMPILE   := -std=c11 -D_GNU_SOURCE -fno-math-errno -I. $(INCLUDES)
@@ -62,7 +66,7 @@ run:
 test:
 	@.ci/packages $(TEST_PACKAGES)
 	+@$(SUBMAKE) suite
-	+@$(SUBMAKE) suite BUILD=$(BUILD)/sanitized CFLAGS="$(SANITIZE)"
+	+@$(SUBMAKE) suite BUILD=$(BUILD)/sanitized CFLAGS="$(SANITIZE)" LEFT_OUT="$(UNSANITIZED)"
 
 suite: unit replay interop
 
@@ -70,7 +74,8 @@ unit: $(UNIT_TESTS)
 	@set -e; for test in $^; do $$test; done
 
 interop: $(BUILD)/vplant $(BUILD)/example-ems | unit
-	VPLANT=$(abspath $<) $(PYTHON) -B -m pytest -q -n $(JOBS) --dist loadgroup -p no:cacheprovider tests/interop
+	VPLANT=$(abspath $<) $(PYTHON) -B -m pytest -q -n $$(($(JOBS) + 2)) --dist loadgroup \
+	    -p no:cacheprovider $(LEFT_OUT:%=--ignore-glob='*/test_%.py') tests/interop
 
 bench:
 	@.ci/packages $(BENCH_PACKAGES)
