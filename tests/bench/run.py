@@ -61,15 +61,19 @@ def step():
     show("in a fleet, with seeded weather and load", f"{each:,.0f}")
 
 
-def cost_of(sites, **options):
-    """Of a fleet that runs flat out: processor seconds to make a site and to step it, and kB in all."""
-    steps = max(20, 100000 // sites)
-    options.update(sites=sites, port=0, every=steps, warm=SMALL_FLEET - 1)
-    with Plant(FLEET, "--speed", "max", *sets(**options)) as plant:
+def cost_of(sites):
+    """Of a fleet that runs flat out: processor seconds to make a site, and to step it."""
+    steps, warm = max(20, 100000 // sites), SMALL_FLEET
+    with Plant(FLEET, "--speed", "max", *sets(sites=sites, port=0, every=steps, warm=warm)) as plant:
         plant.wait_for(lambda: len(plant.reports()) > 6, 0.05)
         warm_s, *cpu_s = (report[1] for report in plant.reports()[:7])
-        step_s = median(b - a for a, b in zip(cpu_s, cpu_s[1:])) / steps
-        return (cpu_s[0] - warm_s) / (sites - options["warm"]), step_s / sites, plant.resident_kb()
+    return (cpu_s[0] - warm_s) / (sites - warm), median(b - a for a, b in zip(cpu_s, cpu_s[1:])) / steps / sites
+
+
+def size_kb_of(sites, **options):
+    with Plant(FLEET, "--paused", *sets(sites=sites, port=0, **options)) as plant:
+        plant.wait_for(plant.reports)
+        return plant.resident_kb()
 
 
 def fleet():
@@ -78,7 +82,7 @@ def fleet():
     per_port = 1 if MOST_FILES > 2 * sites + 100 else 2
     if per_port > 1:
         print(f"  (two sites share each port, because only {MOST_FILES} files may be open)")
-    base_kb = cost_of(SMALL_FLEET, per_port=per_port)[2]
+    base_kb = size_kb_of(SMALL_FLEET, per_port=per_port)
     with Plant(FLEET, *sets(sites=sites, port=0, per_port=per_port)) as plant:
         connections = [(link["port"], *range(1, 2 * per_port, 2)) for link in plant.ready()["links"].values()]
         plant.wait_for(plant.reports)
@@ -114,16 +118,13 @@ def start():
 
 def scale():
     """Per site, for 100, 1,000 and 10,000 sites on a port each"""
-    def typical_cost(sites):
-        return [*map(median, zip(*(cost_of(sites) for _ in range(1 if sites > 1000 else 5))))]
-
-    base_kb = typical_cost(SMALL_FLEET)[2]
+    base_kb = size_kb_of(SMALL_FLEET)
     figures = {"start, ms": [], "step, us": [], "memory, kB": []}
     for sites in 100, 1000, 10000:
-        start_s, step_s, size_kb = typical_cost(sites)
+        start_s, step_s = map(median, zip(*(cost_of(sites) for _ in range(1 if sites > 1000 else 5))))
         figures["start, ms"].append(1e3 * start_s)
         figures["step, us"].append(1e6 * step_s)
-        figures["memory, kB"].append((size_kb - base_kb) / (sites - SMALL_FLEET))
+        figures["memory, kB"].append((size_kb_of(sites) - base_kb) / (sites - SMALL_FLEET))
     for measure, values in figures.items():
         show(measure, ", ".join(f"{value:.3g}" for value in values), "within 30 %", max(values) <= 1.3 * min(values))
 
