@@ -26,16 +26,23 @@ static uint64_t encode_wrapping(double counts)
     return (uint64_t)(int64_t)vp_clamp(reached, -0x1p62, 0x1p62);
 }
 
+/* For counts that are not negative. lround would be a library call for each register. */
+static uint64_t nearest(double counts)
+{
+    const double raised = counts + 0.5;
+    return (uint64_t)raised;
+}
+
 static uint64_t encode_saturating(const struct vp_codec *codec, double counts)
 {
     const uint64_t highest = mask_of(codec) >> codec->is_signed;
     if (counts >= (double)highest)
         return highest;
     if (counts >= 0)
-        return (uint64_t)(counts + 0.5);
+        return nearest(counts);
     if (!codec->is_signed)
         return 0;
-    return -counts > (double)highest ? ~highest : -(uint64_t)(0.5 - counts);
+    return -counts > (double)highest ? ~highest : -nearest(-counts);
 }
 
 uint64_t vp_codec_encode(const struct vp_codec *codec, double value)
@@ -44,7 +51,7 @@ uint64_t vp_codec_encode(const struct vp_codec *codec, double value)
     /* Nearly every register is this case. */
     if (codec->width >= 16 && !codec->is_float && !codec->wraps && counts >= 0 &&
         counts < INT16_MAX)
-        return (uint16_t)(counts + 0.5);
+        return nearest(counts);
     if (isnan(counts))
         return 0;
     if (codec->is_float)
