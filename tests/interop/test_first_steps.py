@@ -52,7 +52,7 @@ def test_another_protocol_is_named(start):
 def test_serve_takes_the_sites_line_settings(start, profile):
     plant = start(profile, "--unit", 7, "--baud", 38400, "--stop-bits", 2, "--parity", "even", "--pty", "tty",
                   command="serve")
-    assert "38400 8E2" in plant.log()
+    wait_for_log(plant, "38400 8E2")
     with ModbusSerialClient(plant.path(), baudrate=38400, stopbits=2, timeout=PATIENCE_S) as client:
         assert Unit(client, 7).input(0, 2)[0] > 0
 
