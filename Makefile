@@ -31,6 +31,8 @@ SANITIZE  := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-saniti
 # them out keeps CI within ten minutes; `make test UNSANITIZED=` runs them under the sanitizers too.
 UNSANITIZED := bytewatt_[flm]* jda_[fm]* sofar_* solax_* sunspec* ea660 pylontech sdm630 meters \
                edge_values profile_sizing doc* guide install layers ten_years
+# How far the static analyser follows each function. Its own default, 225000, takes minutes.
+TIDY_NODES := 15000
 WARNINGS  := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
 INCLUDES  := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) 2>/dev/null))
 COMPILE   := -std=c11 -D_GNU_SOURCE -fno-math-errno -I. $(INCLUDES)
@@ -144,7 +146,8 @@ $(BUILD)/sim/cli/examples.o: sim/cli/examples.txt
 
 $(BUILD)/%.tidy: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	@mkdir -p $(@D) && echo "TIDY $<"
-	@clang-tidy --quiet $< -- $(COMPILE) >$@ 2>&1 || { cat $@; exit 1; }
+	@clang-tidy --quiet $< -- $(COMPILE) -Xclang -analyzer-config -Xclang max-nodes=$(TIDY_NODES) \
+	    >$@ 2>&1 || { cat $@; exit 1; }
 
 include packaging/rules.mk
 include tests/fuzz/fuzz.mk
