@@ -76,7 +76,7 @@ unit: $(UNIT_TESTS)
 	@set -e; for test in $^; do $$test; done
 
 interop: $(BUILD)/vplant $(BUILD)/example-ems | unit
-	VPLANT=$(abspath $<) $(PYTHON) -B -m pytest -q -n $$(($(JOBS) + 2)) --dist loadgroup \
+	VPLANT=$(abspath $<) $(PYTHON) -B -m pytest -q -n $(JOBS) --dist loadgroup \
 	    -p no:cacheprovider $(LEFT_OUT:%=--ignore-glob='*/test_%.py') tests/interop
 
 bench:

@@ -128,6 +128,7 @@ class Plant:
         if command == "run" and isinstance(scenario, str):
             scenario = write_scenario(folder, scenario)
         self.folder, self.clients, self.stopped, self.ready = folder, {}, False, None
+        self.has_log = not {"stderr", "preexec_fn"} & set(popen)
         args = [VPLANT, command, scenario, "--http", "0", "--ready-file", folder / "ready.json", *flags]
         with open(folder / "out", "w") as out, open(folder / "log", "w") as log:
             options = dict(stdin=subprocess.DEVNULL, stdout=out, stderr=log, cwd=folder,
@@ -139,6 +140,9 @@ class Plant:
         wait_for(lambda: ready.exists() or self.process.poll() is not None, "the ready file")
         assert ready.exists(), self.log()
         self.ready = json.loads(ready.read_text())
+        if self.has_log:  # the banner follows the ready file
+            wait_for(lambda: b"control API" in (self.folder / "log").read_bytes() or self.process.poll() is not None,
+                     "the banner")
 
     def stop(self, how=signal.SIGINT):
         """Returns the exit status."""
