@@ -18,6 +18,9 @@ enum { DEFAULT_STEP_MS = 100 };
 /* Firmware and plant react to each other, but must not do so for ever. */
 enum { SETTLE_ROUNDS = 8 };
 
+/* From about this many sites on, fetching one into the cache takes longer than its step. */
+enum { FEWEST_SITES_TO_STRIDE = 50, LONGEST_STRIDE = 32 };
+
 struct vp_engine *vp_engine_new(void)
 {
     struct vp_engine *engine = vp_alloc(1, sizeof *engine);
@@ -228,25 +231,57 @@ void vp_engine_wake(struct vp_engine *engine)
     settle_touched(engine);
 }
 
-size_t vp_engine_step(struct vp_engine *engine, size_t most_sites)
+/* How many steps each site may take in a row: those due, while nobody looks at all the sites. */
+static int stride_to(const struct vp_engine *engine, int64_t due_ms)
 {
-    vp_engine_wake(engine); /* a write since the last step may have made a script due */
-    if (engine->stopped && engine->next_place == 0)
-        return 0;
-    if (engine->next_place == 0 && engine->driving)
+    if (engine->place_count < FEWEST_SITES_TO_STRIDE || engine->driving || engine->wakes_on_write ||
+        vp_observers_follow_time(&engine->observers))
+        return 1;
+    const int64_t end_ms = due_ms < engine->wake_ms ? due_ms : engine->wake_ms;
+    const int64_t steps = (end_ms - engine->elapsed_ms) / engine->step_ms;
+    return steps < 1 ? 1 : steps > LONGEST_STRIDE ? LONGEST_STRIDE : (int)steps;
+}
+
+static void begin_round(struct vp_engine *engine, int64_t due_ms)
+{
+    engine->stride = stride_to(engine, due_ms);
+    if (engine->driving)
         engine->scenario.drive(engine->scenario.context, engine->elapsed_ms + engine->step_ms);
-    size_t stepped = 0;
-    for (; stepped < most_sites && engine->next_place < engine->place_count; stepped++)
-        step_place(engine, engine->places[engine->next_place++]);
-    if (engine->next_place == engine->place_count) {
-        engine->next_place = 0;
-        engine->elapsed_ms += engine->step_ms;
-        if (engine->place_count)
-            engine->utc_offset_s = engine->places[0]->site->utc_offset_s;
-        vp_observers_tell_step(&engine->observers, engine->elapsed_ms);
-        vp_engine_wake(engine);
+}
+
+/* The clock goes along, so that firmware sees the same times as it would step by step. */
+static void stride_place(struct vp_engine *engine, struct vp_place *place)
+{
+    const int64_t began_ms = engine->elapsed_ms;
+    for (int i = 0; i < engine->stride; i++, engine->elapsed_ms += engine->step_ms)
+        step_place(engine, place);
+    engine->elapsed_ms = began_ms;
+}
+
+static void end_round(struct vp_engine *engine)
+{
+    engine->next_place = 0;
+    engine->elapsed_ms += engine->stride * engine->step_ms;
+    if (engine->place_count)
+        engine->utc_offset_s = engine->places[0]->site->utc_offset_s;
+    vp_observers_tell_step(&engine->observers, engine->elapsed_ms);
+    vp_engine_wake(engine);
+}
+
+size_t vp_engine_step(struct vp_engine *engine, int64_t due_ms, size_t most_work)
+{
+    if (engine->next_place == 0) {
+        vp_engine_wake(engine); /* a write since the last step may have made a script due */
+        if (engine->stopped)
+            return 0;
+        begin_round(engine, due_ms);
     }
-    return stepped;
+    size_t work = 0;
+    for (; work < most_work && engine->next_place < engine->place_count; work += engine->stride)
+        stride_place(engine, engine->places[engine->next_place++]);
+    if (engine->next_place == engine->place_count)
+        end_round(engine);
+    return work;
 }
 
 void vp_engine_format_time(const struct vp_engine *engine, int64_t elapsed_ms,

@@ -56,7 +56,8 @@ struct vp_engine {
     int64_t duration_ms;        /* that the scenario asks for; INT64_MAX for no end */
     int64_t step_ms, elapsed_ms;
     double speed;      /* simulated seconds per second; INFINITY is flat out */
-    size_t next_place; /* nonzero within a step that is taken in slices */
+    size_t next_place; /* nonzero within a round of the sites that is taken in slices */
+    int stride;        /* the steps that each site takes in this round */
 
     struct vp_observers observers;
     struct vp_review *review;    /* see review.h */
@@ -114,8 +115,10 @@ void vp_engine_keep_ledgers(struct vp_engine *engine);
 /* Runs the scripts that are due. */
 void vp_engine_wake(struct vp_engine *engine);
 
-/* Steps at most that many sites, and returns how many that was. It ends with the present step. */
-size_t vp_engine_step(struct vp_engine *engine, size_t most_sites);
+/* Goes on with the present round of the sites, or begins one. A round is one step. In a large fleet
+ * it may be several, if they end by due_ms and no script or observer would see the difference.
+ * Returns the steps of single sites that it took, after about most_work or at the round's end. */
+size_t vp_engine_step(struct vp_engine *engine, int64_t due_ms, size_t most_work);
 
 /* A moment of the run as ISO 8601, with the present offset from UTC. */
 void vp_engine_format_time(const struct vp_engine *engine, int64_t elapsed_ms,

@@ -17,6 +17,14 @@ static void tell_fault(void *context, const struct vp_device *device, const char
             it->fault(it->context, device, name, active);
 }
 
+bool vp_observers_follow_time(const struct vp_observers *observers)
+{
+    const struct vp_observer *it = observers->first;
+    while (it && !it->stepped && !it->fault)
+        it = it->next;
+    return it != NULL;
+}
+
 void vp_observers_tell_step(const struct vp_observers *observers, int64_t elapsed_ms)
 {
     for (const struct vp_observer *it = observers->first; it; it = it->next)

@@ -27,5 +27,8 @@ void vp_observers_init(struct vp_observers *observers);
 void vp_observers_add(struct vp_observers *observers, struct vp_observer *observer);
 void vp_observers_remove(struct vp_observers *observers, const struct vp_observer *observer);
 
+/* Whether any needs to hear of things in the order of their time, across all sites. */
+bool vp_observers_follow_time(const struct vp_observers *observers);
+
 void vp_observers_tell_step(const struct vp_observers *observers, int64_t elapsed_ms);
 #endif

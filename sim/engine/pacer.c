@@ -6,7 +6,7 @@
 #include "sim/link/route.h"
 
 static const double SLICE_S = 0.001, LATE_S = 2, ABSENT_S = 2.5, WARN_EVERY_S = 60;
-enum { SITES_PER_CLOCK_READ = 64 };
+enum { STEPS_PER_CLOCK_READ = 64 };
 
 static void rebase(struct vp_pacer *pacer)
 {
@@ -29,6 +29,18 @@ static double due_in_s(const struct vp_pacer *pacer, double now_s)
         return 0;
     const double ahead_s = (double)(engine->elapsed_ms + engine->step_ms - pacer->origin_ms) / 1000;
     return pacer->origin_s + ahead_s / engine->speed - now_s;
+}
+
+/* The elapsed time that the plant should have reached, once a step is due. */
+static int64_t due_ms(const struct vp_pacer *pacer, double now_s)
+{
+    const struct vp_engine *engine = pacer->engine;
+    const double on_time_ms =
+        engine->elapsed_ms < pacer->target_ms ? (double)pacer->target_ms
+        : isinf(engine->speed)
+            ? INFINITY
+            : (double)pacer->origin_ms + 1000 * (now_s - pacer->origin_s) * engine->speed;
+    return on_time_ms < (double)pacer->until_ms ? (int64_t)on_time_ms : pacer->until_ms;
 }
 
 static double wait_s(const struct vp_pacer *pacer, double now_s)
@@ -74,10 +86,10 @@ static void run_slice(struct vp_pacer *pacer)
     forgive_absence(pacer, now_s);
     while (!finished(pacer) && now_s - began_s < SLICE_S && wait_s(pacer, now_s) <= 0) {
         const bool on_request = pacer->engine->elapsed_ms < pacer->target_ms;
-        work += 1 + vp_engine_step(pacer->engine, SITES_PER_CLOCK_READ);
+        work += 1 + vp_engine_step(pacer->engine, due_ms(pacer, now_s), STEPS_PER_CLOCK_READ);
         if (on_request && pacer->engine->elapsed_ms >= pacer->target_ms)
             rebase(pacer);
-        if (work >= SITES_PER_CLOCK_READ) {
+        if (work >= STEPS_PER_CLOCK_READ) {
             now_s = vp_monotonic_s();
             work = 0;
         }
@@ -149,7 +161,7 @@ static void before_request(void *context, const struct vp_link *link, const stru
         return;
     const int64_t end_ms = engine->elapsed_ms + engine->poll_clock.by_ms;
     while (!finished(pacer) && engine->elapsed_ms < end_ms)
-        vp_engine_step(engine, SIZE_MAX);
+        vp_engine_step(engine, 0, SIZE_MAX);
     rebase(pacer);
 }
 

@@ -19,9 +19,9 @@ static json_t *run(struct vp_engine *engine, const struct vp_content *content)
 {
     struct vp_error err;
     vp_engine_start(engine);
-    vp_engine_step(engine, SIZE_MAX);
+    vp_engine_step(engine, 0, SIZE_MAX);
     engine->step_ms = 13 * 3600000L;
-    vp_engine_step(engine, SIZE_MAX);
+    vp_engine_step(engine, 0, SIZE_MAX);
     rig_read_all();
     json_t *next = engine->failed ? NULL : vp_content_capture(content, &err);
     if (!next && !engine->failed)

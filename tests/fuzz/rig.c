@@ -96,7 +96,7 @@ void rig_step(int64_t step_ms, unsigned count)
 {
     rig.engine->step_ms = step_ms;
     while (count--)
-        vp_engine_step(rig.engine, SIZE_MAX);
+        vp_engine_step(rig.engine, 0, SIZE_MAX);
     rig_require_health();
 }
 

@@ -78,6 +78,35 @@ def test_a_site_is_the_same_in_any_shard_and_any_fleet(start):
     assert registers_of(other_seed, "site1") != registers_of(whole, "site1")
 
 
+def test_a_fleet_that_strides_gives_the_same_results_as_step_by_step(tmp_path):
+    """Flat out, a large fleet's sites take several steps in a row, unless a recording needs every one."""
+    def run(*flags):
+        result = vplant("run", FLEET, *options(sites=60, step="30s"), "--speed", "max", "--until", "16h",
+                        "--summary-file", tmp_path / "summary.json", *flags)
+        assert result.returncode == 0, result.stderr
+        return json.loads((tmp_path / "summary.json").read_text())
+    assert run() == run("--record", tmp_path / "all.csv", "--record-every", "8h")
+
+
+TICKING_FLEET = """
+local times, order = {}, {}
+local clock = { kind = "meter", spaces = { { name = "s", read = { 3 }, rows = { { addr = 0, name = "unused" } } } },
+  firmware = { update = function(device)
+    if device.name == "clock60" then table.insert(times, plant.now()) end
+    table.insert(order, device.name)
+    device:wake_in(0.1)
+  end } }
+for i = 1, 60 do plant.site{ name = "s" .. i }:device(clock, { name = "clock" .. i }) end
+plant.after(0.5, function() print(order[#order - 1], table.concat(times, " ", #times - 4)) end)
+plant.after(0.7, function() print(order[#order - 1], table.concat(times, " ", #times - 1)) end)
+"""
+
+
+def test_a_stride_ends_when_a_script_is_due_and_firmware_sees_each_time(tmp_path):
+    result = vplant("run", write_scenario(tmp_path, TICKING_FLEET), "--speed", "max", "--until", 1)
+    assert result.stdout.splitlines() == ["clock60\t0.0 0.1 0.2 0.3 0.4", "clock60\t0.5 0.6"], result.stderr
+
+
 SHOW_SHARE = 'plant.site{ name = "a" }; print(plant.shard(12))'
 
 
