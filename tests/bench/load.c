@@ -1,5 +1,5 @@
 /* Reads registers over Modbus TCP from 127.0.0.1, checks every reply and prints the latencies.
- * Usage: load FUNCTION ADDRESS COUNT SECONDS RATE < CONNECTIONS
+ * Usage: load FUNCTION ADDRESS COUNT MILLISECONDS RATE < CONNECTIONS
  *
  * Each line of input is a connection: its port, then the units that it reads in turn. A connection
  * has one request in flight. With a RATE of 0 each asks again as soon as it is answered; otherwise
@@ -186,14 +186,14 @@ static double latency_us(const struct load *load, size_t per_mille)
 int main(int argc, char **argv)
 {
     if (argc != 6)
-        errx(2, "usage: load FUNCTION ADDRESS COUNT SECONDS RATE < CONNECTIONS");
+        errx(2, "usage: load FUNCTION ADDRESS COUNT MILLISECONDS RATE < CONNECTIONS");
     struct load load = {.function = number("FUNCTION", argv[1], 3, 4),
                         .address = number("ADDRESS", argv[2], 0, 65535),
                         .count = number("COUNT", argv[3], 1, 125),
                         .rate = number("RATE", argv[5], 0, 1000000),
                         .epoll = epoll_create1(0),
                         .connections = calloc(MAX_CONNECTIONS, sizeof *load.connections)};
-    const int64_t duration_ns = number("SECONDS", argv[4], 1, 600) * SECOND_NS;
+    const int64_t duration_ns = number("MILLISECONDS", argv[4], 1, 600000) * (SECOND_NS / 1000);
     if (load.epoll < 0 || !load.connections)
         err(1, "setup");
     for (char line[8 + 4 * MAX_UNITS]; fgets(line, sizeof line, stdin);)

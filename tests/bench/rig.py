@@ -105,7 +105,7 @@ class Plant(Server):
 def load(connections, function, address, count, seconds, rate=0):
     """Runs load.c. A connection is a port, followed by units."""
     lines = "".join(" ".join(map(str, it)) + "\n" for it in connections)
-    command = [BUILD / "tests/bench/load", function, address, count, seconds, rate]
+    command = [BUILD / "tests/bench/load", function, address, count, round(1000 * seconds), rate]
     return json.loads(subprocess.run([*map(str, command)], input=lines, stdout=subprocess.PIPE, text=True, check=True,
                                      timeout=PATIENCE_S).stdout)
 

@@ -32,6 +32,10 @@ def show_ratio(measure, ours, theirs, unit, most):
          f"at most {most:g} x" if most != 1 else "below 1 x", ratio <= most if most != 1 else ratio < 1)
 
 
+def show_latencies(measure, result):
+    show(measure, ", ".join(f"{result[key] / 1000:.2f}" for key in ("p50_us", "p99_us", "p999_us")) + " ms")
+
+
 def requests():
     """64 connections to the running demo plant: server CPU per request, and latency"""
     with contextlib.ExitStack() as stack:
@@ -42,10 +46,10 @@ def requests():
             servers[name][1].wait_for_reply(port)
         for count, (unit, function, address) in READS.items():
             cpu_us, p99_us = {name: [] for name in servers}, {name: [] for name in servers}
-            for _ in range(7):
+            for _ in range(31):
                 for name, (port, server) in servers.items():
                     before_s = server.cpu_s()
-                    result = rig.load([(port, unit)] * 64, function, address, count, seconds=1)
+                    result = rig.load([(port, unit)] * 64, function, address, count, seconds=0.2)
                     cpu_us[name].append(1e6 * (server.cpu_s() - before_s) / result["requests"])
                     p99_us[name].append(result["p99_us"])
             for name, most in {"floor": 1.15, "libmodbus": 1, "pymodbus": 0.25}.items():
@@ -61,13 +65,14 @@ def step():
     show("in a fleet, with seeded weather and load", f"{each:,.0f}")
 
 
-def cost_of(sites):
-    """Of a fleet that runs flat out: processor seconds to make a site, and to step it."""
-    steps, warm = max(20, 100000 // sites), SMALL_FLEET
-    with Plant(FLEET, "--speed", "max", *sets(sites=sites, port=0, every=steps, warm=warm)) as plant:
-        plant.wait_for(lambda: len(plant.reports()) > 6, 0.05)
-        warm_s, *cpu_s = (report[1] for report in plant.reports()[:7])
-    return (cpu_s[0] - warm_s) / (sites - warm), median(b - a for a, b in zip(cpu_s, cpu_s[1:])) / steps / sites
+def cost_of(sites, every):
+    """Of a fleet that runs flat out, with a script due every so many steps: processor seconds to make a site, and
+    to step it."""
+    warm, count = SMALL_FLEET, max(6, 500000 // (sites * every))
+    with Plant(FLEET, "--speed", "max", *sets(sites=sites, port=0, every=every, warm=warm, steps=count * every)) as it:
+        it.process.wait(rig.PATIENCE_S)
+        warm_s, *cpu_s = (report[1] for report in it.reports())
+    return (cpu_s[0] - warm_s) / (sites - warm), median(b - a for a, b in zip(cpu_s, cpu_s[1:])) / every / sites
 
 
 def size_kb_of(sites, **options):
@@ -102,7 +107,12 @@ def fleet():
     slowest_ms = result["p999_us"] / 1000
     show("served within a step: p99.9 latency", f"{slowest_ms:.1f} ms (a step: {step_ms:.0f} ms)", "under half a step",
          slowest_ms < step_ms / 2)
-    show("p50 and p99 latency", f"{result['p50_us'] / 1000:.2f} and {result['p99_us'] / 1000:.2f} ms")
+    show_latencies("p50, p99 and p99.9 latency", result)
+    port = rig.free_port()
+    with Server(*SERVERS["floor"](port)) as floor:
+        floor.wait_for_reply(port)
+        result = rig.load([(port, 1)] * len(connections), 4, 0, 100, seconds, rate=sites)
+    show_latencies("the floor's, at the same rate", result)
 
 
 def start():
@@ -118,15 +128,18 @@ def start():
 
 def scale():
     """Per site, for 100, 1,000 and 10,000 sites on a port each"""
+    def show_sizes(measure, values, judged=True):
+        verdict = ("within 30 %", max(values) <= 1.3 * min(values)) if judged else ()
+        show(measure, ", ".join(f"{value:.3g}" for value in values), *verdict)
+
+    sizes = 100, 1000, 10000
+    rounds = [[cost_of(sites, every=60) for sites in sizes] for _ in range(3)]
+    start_s, step_s = zip(*(map(median, zip(*costs)) for costs in zip(*rounds)))
+    show_sizes("start, ms", [1e3 * it for it in start_s])
+    show_sizes("step, us, flat out", [1e6 * it for it in step_s])
+    show_sizes("step, us, with a script at every step", [1e6 * cost_of(sites, every=1)[1] for sites in sizes], False)
     base_kb = size_kb_of(SMALL_FLEET)
-    figures = {"start, ms": [], "step, us": [], "memory, kB": []}
-    for sites in 100, 1000, 10000:
-        start_s, step_s = map(median, zip(*(cost_of(sites) for _ in range(1 if sites > 1000 else 5))))
-        figures["start, ms"].append(1e3 * start_s)
-        figures["step, us"].append(1e6 * step_s)
-        figures["memory, kB"].append((size_kb_of(sites) - base_kb) / (sites - SMALL_FLEET))
-    for measure, values in figures.items():
-        show(measure, ", ".join(f"{value:.3g}" for value in values), "within 30 %", max(values) <= 1.3 * min(values))
+    show_sizes("memory, kB", [(size_kb_of(sites) - base_kb) / (sites - SMALL_FLEET) for sites in sizes])
 
 
 def line():
