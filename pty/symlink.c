@@ -142,11 +142,16 @@ int vp_symlink_create_named(struct vp_symlink *link, const char *name, const cha
     return rc;
 }
 
-void vp_symlink_remove(struct vp_symlink *link)
+void vp_symlink_withdraw(const struct vp_symlink *link)
 {
     char target[PATH_MAX];
     if (read_target(link->path, target) && strcmp(target, link->node) == 0)
         unlink(link->path);
+}
+
+void vp_symlink_remove(struct vp_symlink *link)
+{
+    vp_symlink_withdraw(link);
     close(link->lock);
     free(link->path);
 }

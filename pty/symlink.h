@@ -19,5 +19,8 @@ int vp_symlink_create(struct vp_symlink *link, const char *path, const char *nod
 int vp_symlink_create_named(struct vp_symlink *link, const char *name, const char *node,
                             struct vp_error *err);
 
+/* Takes the name away, and frees nothing. A signal handler may call it. */
+void vp_symlink_withdraw(const struct vp_symlink *link);
+
 void vp_symlink_remove(struct vp_symlink *link);
 #endif

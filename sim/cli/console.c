@@ -32,7 +32,7 @@ struct vp_console {
     struct vp_pacer *pacer;
     struct outlet results, log;
     pid_t owner;
-    bool hurried;
+    volatile sig_atomic_t hurried;
 };
 
 void vp_console_reserve_descriptors(void)

@@ -1,11 +1,11 @@
 /* Running a loaded plant, for the commands that do; declared in cli.h. */
-#include "sim/base/memory.h"
 #include "sim/cli/cli.h"
 #include "sim/cli/descriptors.h"
 #include "sim/cli/output_file.h"
 #include "sim/cli/progress.h"
 #include "sim/cli/ready_file.h"
 #include "sim/cli/recorder.h"
+#include "sim/cli/stop_signals.h"
 #include "sim/cli/summary.h"
 #include "sim/cli/trace.h"
 #include "sim/link/capture.h"
@@ -15,8 +15,6 @@
 #include <signal.h>
 #include <stdio.h>
 
-static const int STOP_SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
-
 struct serving {
     const struct vp_context *context;
     struct vp_pacer pacer;
@@ -25,45 +23,8 @@ struct serving {
     struct vp_capture *capture;
     struct vp_recorder *recorder;
     FILE *summary_file;
-    ev_signal signals[VP_COUNT(STOP_SIGNALS)];
-    bool interrupted;
+    struct vp_stop_signals stop;
 };
-
-static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
-{
-    (void)events;
-    struct serving *serving = watcher->data;
-    serving->interrupted = true;
-    vp_console_hurry(serving->context->console);
-    ev_break(loop, EVBREAK_ALL);
-}
-
-/* A signal that was ignored to keep vplant running, as nohup does, stays ignored. */
-static void catch_signals(struct serving *serving)
-{
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
-    for (size_t i = 0; i < VP_COUNT(STOP_SIGNALS); i++) {
-        struct sigaction before;
-        ev_signal_init(&serving->signals[i], on_signal, STOP_SIGNALS[i]);
-        serving->signals[i].data = serving;
-        sigaction(STOP_SIGNALS[i], NULL, &before);
-        if (STOP_SIGNALS[i] != SIGHUP || before.sa_handler != SIG_IGN)
-            ev_signal_start(serving->context->loop, &serving->signals[i]);
-    }
-}
-
-/* A second Ctrl-C must not end the process before the links have removed their symlinks. */
-static void release_signals(struct serving *serving)
-{
-    sigset_t blocked;
-    sigemptyset(&blocked);
-    for (size_t i = 0; i < VP_COUNT(STOP_SIGNALS); i++)
-        sigaddset(&blocked, STOP_SIGNALS[i]);
-    sigprocmask(SIG_BLOCK, &blocked, NULL);
-    for (size_t i = 0; i < VP_COUNT(STOP_SIGNALS); i++)
-        ev_signal_stop(serving->context->loop, &serving->signals[i]);
-}
 
 static int start_capture(struct serving *serving, struct vp_error *err)
 {
@@ -153,12 +114,13 @@ static void run_to_end(struct serving *serving)
     ev_run(context->loop, 0);
     vp_console_govern(context->console, NULL);
     vp_progress_stop(&progress);
-    if (!serving->interrupted)
+    const bool interrupted = serving->stop.received;
+    if (!interrupted)
         vp_script_call(context->script, "conclude", NULL, 0);
     vp_http_close(serving->http);
     vp_pacer_stop(&serving->pacer);
     if (context->supervisor)
-        context->supervisor->end(context->supervisor->context, serving->interrupted);
+        context->supervisor->end(context->supervisor->context, interrupted);
     struct vp_error err;
     if (context->state && vp_state_save(context->state, NULL, &err) < 0)
         vp_engine_fail(context->engine, err.text);
@@ -188,7 +150,9 @@ enum vp_status vp_serve_plant(const struct vp_context *context)
         vp_engine_fail(context->engine, err.text);
         return VP_EXIT_USAGE;
     }
-    catch_signals(&serving);
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    vp_stop_signals_catch(&serving.stop, context);
     if (open_all(&serving, &err) == 0) {
         if (!context->supervisor)
             announce(&serving);
@@ -198,7 +162,7 @@ enum vp_status vp_serve_plant(const struct vp_context *context)
         vp_engine_fail(context->engine, err.text);
         vp_http_close(serving.http);
     }
-    release_signals(&serving);
+    vp_stop_signals_release(&serving.stop);
     close_results(&serving);
     return context->engine->failed ? VP_EXIT_FAILED : VP_EXIT_OK;
 }

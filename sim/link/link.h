@@ -58,6 +58,9 @@ int vp_link_open(struct vp_link *link, struct ev_loop *loop, struct vp_error *er
 /* The link's settings. Once it is open, port and path are the ones in use. */
 const struct vp_link_config *vp_link_config(const struct vp_link *link);
 
+/* Removes its symlink, if it has one, for a signal handler that ends the process. */
+void vp_link_withdraw(const struct vp_link *link);
+
 /* Closes the link if it is open, and removes its symlink. link may be NULL. */
 void vp_link_free(struct vp_link *link);
 #endif

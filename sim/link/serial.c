@@ -231,4 +231,11 @@ static void close_serial(struct vp_link *link)
     free(serial);
 }
 
+void vp_link_withdraw(const struct vp_link *link)
+{
+    const struct serial *serial = link->config.kind == VP_LINK_SERIAL ? link->state : NULL;
+    if (serial && !link->config.real_port)
+        vp_symlink_withdraw(&serial->symlink);
+}
+
 const struct vp_transport vp_serial_transport = {check_serial, open_serial, close_serial};

@@ -88,9 +88,12 @@ static int read_series(lua_State *L)
     reading.zone = lua_touserdata(L, 2);
     struct vp_series series;
     struct vp_error err;
-    if (vp_series_read(&series, luaL_checkstring(L, 1), &reading, &err) < 0)
-        return vp_push_refusal(L, &err);
+    const char *path = luaL_checkstring(L, 1);
+    vp_watchdog_pause(&vp_script_of(L)->watchdog);
+    const int rc = vp_series_read(&series, path, &reading, &err);
     vp_watchdog_restart(&vp_script_of(L)->watchdog);
+    if (rc < 0)
+        return vp_push_refusal(L, &err);
     push_series(L, &series);
     return 1;
 }
@@ -102,9 +105,12 @@ static int read_weather(lua_State *L)
     const struct vp_reading reading = field_reading(L);
     struct vp_weather_file file;
     struct vp_error err;
-    if (vp_weather_file_read(&file, luaL_checkstring(L, 1), &reading, &err) < 0)
-        return vp_push_refusal(L, &err);
+    const char *path = luaL_checkstring(L, 1);
+    vp_watchdog_pause(&vp_script_of(L)->watchdog);
+    const int rc = vp_weather_file_read(&file, path, &reading, &err);
     vp_watchdog_restart(&vp_script_of(L)->watchdog);
+    if (rc < 0)
+        return vp_push_refusal(L, &err);
     lua_newtable(L);
     vp_set_number(L, "latitude", file.latitude_deg);
     vp_set_number(L, "longitude", file.longitude_deg);

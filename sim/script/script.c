@@ -162,6 +162,11 @@ void vp_script_limit(struct vp_script *script, int64_t time_ms, uint64_t memory_
         script->watchdog.room = memory_mib << 20;
 }
 
+void vp_script_hurry(struct vp_script *script)
+{
+    vp_watchdog_hurry(&script->watchdog);
+}
+
 void vp_script_free(struct vp_script *script)
 {
     vp_watchdog_close(&script->watchdog);

@@ -13,6 +13,9 @@ struct vp_script *vp_script_new(struct vp_engine *engine, const char *home, uint
 /* Sets the processor time of one call into Lua, and the memory of all. 0 keeps the default. */
 void vp_script_limit(struct vp_script *script, int64_t time_ms, uint64_t memory_mib);
 
+/* For a signal handler: vplant is to stop, so Lua that waits or runs on is cut short. */
+void vp_script_hurry(struct vp_script *script);
+
 /* Calls a function of lua/hooks.lua with texts, of which any may be NULL. Returns false if the
  * engine has failed, by this call or before it. */
 bool vp_script_call(struct vp_script *script, const char *hook, const char *const *texts,

@@ -1,24 +1,31 @@
 /* A debug hook slows every instruction by a third. So the main thread, which loads the plant and
  * runs all firmware, gets one only for a moment, from a timer's signal. A signal cannot know which
- * coroutine runs, so those keep theirs. */
+ * coroutine runs, so those keep theirs.
+ *
+ * No hook is called within a C function or a finalizer. There the signal's handler gives up. */
 #include "sim/script/watchdog.h"
 
 #include "sim/base/log.h"
+#include "sim/script/shell.h"
 
 #include <lauxlib.h>
-#include <signal.h>
+#include <poll.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum {
     DEFAULT_TIME_S = 10,
     DEFAULT_ROOM = 1 << 30,
     LOADING_FACTOR = 6, /* a large fleet takes long to make, and holds up no link meanwhile */
     INSTRUCTIONS_PER_LOOK = 10000,
-    CPU_NS_PER_LOOK = 20000000,
-    LEVELS_SEARCHED = 200,
+    WORK_TICK_MS = 20,
+    WORK_GRACE_TICKS = 10, /* for the hook to act, past the limit */
+    HURRY_TICK_MS = 500,
+    HURRY_TICKS = 3,
     OVER_ANY_STACK = 32 << 20, /* bytes */
+    STATUS_FAILED = 1,
+    STATUS_NOT_LOADED = 2,
 };
 
 static struct vp_watchdog *watchdog_of(lua_State *L)
@@ -26,33 +33,6 @@ static struct vp_watchdog *watchdog_of(lua_State *L)
     void *dog;
     lua_getallocf(L, &dog);
     return dog;
-}
-
-static double processor_s(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
-/* Writes "FILE:LINE: " of the innermost call from a file, or nothing. A loop may spend its time in
- * a profile, so the outermost file comes first if it is another. Allocates nothing. */
-static void locate(lua_State *L, char *place, size_t room)
-{
-    lua_Debug frame, inner = {0}, outer = {0};
-    for (int level = 0; level < LEVELS_SEARCHED && lua_getstack(L, level, &frame); level++) {
-        lua_getinfo(L, "Sl", &frame);
-        if (frame.source[0] == '@' && !inner.source)
-            inner = frame;
-        else if (frame.source[0] == '@' && strcmp(frame.source, inner.source) != 0)
-            outer = frame;
-    }
-    *place = '\0';
-    if (outer.source)
-        snprintf(place, room, "%s:%d: in %s:%d: ", outer.source + 1, outer.currentline,
-                 inner.source + 1, inner.currentline);
-    else if (inner.source)
-        snprintf(place, room, "%s:%d: ", inner.source + 1, inner.currentline);
 }
 
 static void fail_for_memory(struct vp_watchdog *dog, const char *place)
@@ -68,8 +48,8 @@ static bool is_too_large(struct vp_watchdog *dog, lua_State *L)
 {
     if (dog->used <= dog->room)
         return false;
-    char place[sizeof dog->refused_at];
-    locate(L, place, sizeof place);
+    char place[VP_BLAME_MAX];
+    vp_blame(dog->lua, place);
     if (!*place)
         return false;
     lua_gc(L, LUA_GCCOLLECT);
@@ -79,51 +59,74 @@ static bool is_too_large(struct vp_watchdog *dog, lua_State *L)
     return true;
 }
 
-static bool is_too_slow(struct vp_watchdog *dog, lua_State *L)
+static double allowed_s(const struct vp_watchdog *dog)
 {
-    const bool started = (*dog->engine)->started;
-    const double now_s = processor_s(), time_s = dog->time_s * (started ? 1 : LOADING_FACTOR);
-    if (dog->since_s == 0)
-        dog->since_s = now_s;
-    if (now_s - dog->since_s < time_s)
+    return dog->time_s * ((*dog->engine)->started ? 1 : LOADING_FACTOR);
+}
+
+/* A call may have begun just before its first tick, so that one does not count. */
+static bool has_worked_too_long(const struct vp_watchdog *dog, int grace_ticks)
+{
+    return (dog->work.ticks - 1 - grace_ticks) * (WORK_TICK_MS / 1000.0) >= allowed_s(dog);
+}
+
+static void describe_slowness(const struct vp_watchdog *dog, const char *place,
+                              struct vp_error *err)
+{
+    if (dog->hurry.ticks >= HURRY_TICKS)
+        vp_error_set(err, 0, "%sLua did not return when vplant was told to stop", place);
+    else
+        vp_error_set(err, 0, "%sLua ran for %g s %s; see --lua-time", place, allowed_s(dog),
+                     (*dog->engine)->started ? "without waiting or returning" : "while loading");
+}
+
+static bool is_too_slow(struct vp_watchdog *dog)
+{
+    if (dog->hurry.ticks < HURRY_TICKS && !has_worked_too_long(dog, 0))
         return false;
-    char place[sizeof dog->refused_at];
+    char place[VP_BLAME_MAX];
     struct vp_error err;
-    locate(L, place, sizeof place);
-    vp_error_set(&err, 0, "%sLua ran for %g s %s; see --lua-time", place, time_s,
-                 started ? "without waiting or returning" : "while loading");
+    vp_blame(dog->lua, place);
+    describe_slowness(dog, place, &err);
     vp_engine_fail(*dog->engine, err.text);
     return true;
 }
 
-/* Once it has tripped, each instruction raises an error, until the call from C has ended. */
+/* Once it has tripped, each instruction raises an error, until the call from C has ended. Lua takes
+ * this text for its own, and so calls no handler of xpcall, which would run without the hook. */
 static void look(lua_State *L, lua_Debug *frame)
 {
     (void)frame;
     struct vp_watchdog *dog = watchdog_of(L);
-    dog->tripped = dog->tripped || is_too_large(dog, L) || is_too_slow(dog, L);
+    dog->tripped = dog->tripped || is_too_large(dog, L) || is_too_slow(dog);
     if (dog->tripped) {
         lua_sethook(L, look, LUA_MASKCOUNT, 1);
-        luaL_error(L, "stopped");
+        lua_pushliteral(L, "not enough memory");
+        lua_error(L);
     }
     if (L == dog->lua)
         lua_sethook(L, NULL, 0, 0);
 }
 
-/* A refusal is an error that has no line and that pcall can catch. So Lua may overdraw its room
- * once over, and the next look decides. */
-static void *allocate(void *context, void *block, size_t old_size, size_t size)
+/* A signal handler may call this. */
+static void look_soon(struct vp_watchdog *dog)
 {
-    struct vp_watchdog *dog = context;
-    old_size = block ? old_size : 0;
+    lua_sethook(dog->lua, look, LUA_MASKCOUNT, 1);
+}
+
+/* A refusal is an error that has no line and that pcall can catch. So Lua may overdraw its room
+ * once over, and the next look decides. It is kept out of line, so that allocate needs no frame. */
+__attribute__((noinline)) static void *allocate_with_care(struct vp_watchdog *dog, void *block,
+                                                          size_t old_size, size_t size)
+{
     const size_t others = dog->used - old_size;
     if (size && (size > dog->room - others || others > dog->room)) {
         if (dog->used <= dog->room)
-            lua_sethook(dog->lua, look, LUA_MASKCOUNT, 1);
+            look_soon(dog);
         if (size > 2 * dog->room - others) {
             /* A stack cannot be read while it is being moved. */
             if (size > OVER_ANY_STACK)
-                locate(dog->lua, dog->refused_at, sizeof dog->refused_at);
+                vp_blame(dog->lua, dog->refused_at);
             return NULL;
         }
     }
@@ -133,12 +136,90 @@ static void *allocate(void *context, void *block, size_t old_size, size_t size)
     return block;
 }
 
-/* lua_sethook is the one function of Lua's that a signal handler may call. */
-static void on_timer(int number, siginfo_t *info, void *context)
+static void *allocate(void *context, void *block, size_t old_size, size_t size)
+{
+    struct vp_watchdog *dog = context;
+    old_size = block ? old_size : 0;
+    const size_t used = dog->used - old_size + size;
+    if (size > VP_POOL_LARGEST || used > dog->room)
+        return allocate_with_care(dog, block, old_size, size);
+    dog->used = used;
+    return vp_pool_resize(&dog->pool, block, old_size, size);
+}
+
+/* For a signal handler, so it touches neither the heap nor a stream. The EMS and a child that saves
+ * the state see to their own end. */
+static _Noreturn void give_up(const struct vp_watchdog *dog)
+{
+    const struct vp_engine *engine = *dog->engine;
+    for (size_t i = 0; i < engine->link_count; i++)
+        vp_link_withdraw(engine->links[i]);
+    struct vp_error err;
+    char place[VP_BLAME_MAX], line[sizeof err.text + 16];
+    vp_blame(dog->lua, place);
+    describe_slowness(dog, place, &err);
+    const int length = snprintf(line, sizeof line, "vplant: %s\n", err.text);
+    if (poll(&(struct pollfd){.fd = STDERR_FILENO, .events = POLLOUT}, 1, HURRY_TICK_MS) > 0)
+        (void)!write(STDERR_FILENO, line, (size_t)length);
+    _exit(engine->started ? STATUS_FAILED : STATUS_NOT_LOADED);
+}
+
+/* The watchdog whose timer sent the signal, if its Lua is in a call; else NULL. */
+static struct vp_watchdog *busy_watchdog(const siginfo_t *info)
+{
+    struct vp_watchdog *dog = info->si_value.sival_ptr;
+    lua_Debug frame;
+    return info->si_code == SI_TIMER && lua_getstack(dog->lua, 0, &frame) ? dog : NULL;
+}
+
+static void on_work_tick(int number, siginfo_t *info, void *context)
 {
     (void)number, (void)context;
-    if (info->si_code == SI_TIMER)
-        lua_sethook(info->si_value.sival_ptr, look, LUA_MASKCOUNT, 1);
+    struct vp_watchdog *dog = busy_watchdog(info);
+    if (!dog || dog->paused)
+        return;
+    dog->work.ticks += 1 + info->si_overrun;
+    if (has_worked_too_long(dog, WORK_GRACE_TICKS + info->si_overrun))
+        give_up(dog);
+    look_soon(dog);
+}
+
+static void on_hurry_tick(int number, siginfo_t *info, void *context)
+{
+    (void)number, (void)context;
+    struct vp_watchdog *dog = busy_watchdog(info);
+    if (!dog)
+        return;
+    if (++dog->hurry.ticks > HURRY_TICKS)
+        give_up(dog);
+    look_soon(dog);
+}
+
+static void make_timer(struct vp_watchdog *dog, struct vp_watchdog_timer *timer, clockid_t clock,
+                       int number, struct sigaction action)
+{
+    struct sigevent event = {
+        .sigev_notify = SIGEV_SIGNAL, .sigev_signo = number, .sigev_value.sival_ptr = dog};
+    action.sa_flags |= SA_SIGINFO;
+    sigfillset(&action.sa_mask);
+    sigaction(number, &action, NULL);
+    if (timer_create(clock, &event, &timer->id) < 0)
+        luaL_error(dog->lua, "cannot make a timer; see ulimit -i");
+    timer->exists = true;
+}
+
+static void set_going(const struct vp_watchdog_timer *timer, long tick_ms)
+{
+    const struct timespec period = {.tv_nsec = tick_ms * 1000000};
+    if (timer->exists)
+        timer_settime(timer->id, 0, &(struct itimerspec){period, period}, NULL);
+}
+
+static void delete_timer(struct vp_watchdog_timer *timer)
+{
+    if (timer->exists)
+        timer_delete(timer->id);
+    timer->exists = false;
 }
 
 /* Takes the place of coroutine.create or coroutine.wrap, which is its upvalue. */
@@ -156,13 +237,32 @@ static int make_watched(lua_State *L)
     return 1;
 }
 
-static void watch_coroutines_of(lua_State *L, const char *maker)
+/* The replacement gets the original as its upvalue. */
+static void replace(lua_State *L, const char *library, const char *name, lua_CFunction replacement)
 {
-    lua_getglobal(L, "coroutine");
-    lua_getfield(L, -1, maker);
-    lua_pushcclosure(L, make_watched, 1);
-    lua_setfield(L, -2, maker);
+    lua_getglobal(L, library);
+    lua_getfield(L, -1, name);
+    lua_pushcclosure(L, replacement, 1);
+    lua_setfield(L, -2, name);
     lua_pop(L, 1);
+}
+
+static int on_last_finalizer(lua_State *L)
+{
+    vp_watchdog_stop(watchdog_of(L));
+    return 0;
+}
+
+/* Closing the state runs finalizers, youngest first, and then frees what the timers look at. */
+static void stop_after_finalizers(struct vp_watchdog *dog)
+{
+    lua_State *L = dog->lua;
+    lua_newtable(L);
+    lua_newtable(L); /* its metatable */
+    lua_pushcfunction(L, on_last_finalizer);
+    lua_setfield(L, -2, "__gc");
+    lua_setmetatable(L, -2);
+    lua_rawsetp(L, LUA_REGISTRYINDEX, dog);
 }
 
 /* For an error outside any protected call, after which Lua aborts. */
@@ -183,32 +283,29 @@ lua_State *vp_watchdog_open(struct vp_watchdog *dog, struct vp_engine *const *en
 
 void vp_watchdog_start(struct vp_watchdog *dog)
 {
-    lua_State *L = dog->lua;
-    watch_coroutines_of(L, "create");
-    watch_coroutines_of(L, "wrap");
+    replace(dog->lua, "coroutine", "create", make_watched);
+    replace(dog->lua, "coroutine", "wrap", make_watched);
+    replace(dog->lua, "os", "execute", vp_shell_execute);
+    stop_after_finalizers(dog);
 
-    /* The timer counts processor time, so it never wakes a plant that is idle. */
-    struct sigevent event = {
-        .sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGVTALRM, .sigev_value.sival_ptr = L};
-    const struct sigaction action = {.sa_sigaction = on_timer, .sa_flags = SA_SIGINFO | SA_RESTART};
-    const struct timespec period = {.tv_nsec = CPU_NS_PER_LOOK};
-    sigaction(SIGVTALRM, &action, NULL);
-    if (timer_create(CLOCK_THREAD_CPUTIME_ID, &event, &dog->timer) < 0)
-        luaL_error(L, "cannot make a timer; see ulimit -i");
-    dog->has_timer = true;
-    timer_settime(dog->timer, 0, &(struct itimerspec){period, period}, NULL);
+    /* Processor time never wakes a plant that is idle. */
+    make_timer(dog, &dog->work, CLOCK_THREAD_CPUTIME_ID, SIGVTALRM,
+               (struct sigaction){.sa_sigaction = on_work_tick, .sa_flags = SA_RESTART});
+    /* Without SA_RESTART, each tick ends a system call that Lua waits in. */
+    make_timer(dog, &dog->hurry, CLOCK_MONOTONIC, SIGALRM,
+               (struct sigaction){.sa_sigaction = on_hurry_tick});
+    set_going(&dog->work, WORK_TICK_MS);
 }
 
 void vp_watchdog_stop(struct vp_watchdog *dog)
 {
-    if (dog->has_timer)
-        timer_delete(dog->timer);
-    dog->has_timer = false;
+    delete_timer(&dog->work);
+    delete_timer(&dog->hurry);
 }
 
 void vp_watchdog_close(struct vp_watchdog *dog)
 {
-    vp_watchdog_stop(dog);
+    vp_watchdog_restart(dog);
     if (dog->lua)
         lua_close(dog->lua);
     vp_pool_free(&dog->pool);
@@ -216,9 +313,19 @@ void vp_watchdog_close(struct vp_watchdog *dog)
 
 void vp_watchdog_restart(struct vp_watchdog *dog)
 {
-    dog->since_s = 0;
-    dog->tripped = false;
+    dog->work.ticks = dog->hurry.ticks = 0;
+    dog->paused = dog->tripped = false;
     dog->refused_at[0] = '\0';
+}
+
+void vp_watchdog_pause(struct vp_watchdog *dog)
+{
+    dog->paused = true;
+}
+
+void vp_watchdog_hurry(struct vp_watchdog *dog)
+{
+    set_going(&dog->hurry, HURRY_TICK_MS);
 }
 
 void vp_watchdog_report_refusal(struct vp_watchdog *dog)

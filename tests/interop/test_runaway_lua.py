@@ -1,11 +1,13 @@
 """Lua that loops, grows, recurses or throws is stopped with its file and line."""
+import os
 import re
 import signal
+import subprocess
 import time
 
 import pytest
 
-from harness import vplant, write_scenario
+from harness import PATIENCE_S, Plant, vplant, wait_for, write_scenario
 from wire import frozen
 
 SITE = 'local home = plant.site{ name = "home" }\n'
@@ -26,6 +28,7 @@ RUNAWAYS = {
     "loop under pcall": (f"while true do pcall({SPIN}) end", TOO_SLOW),
     "loop in coroutines": (f"while true do coroutine.resume(coroutine.create({SPIN})) end", TOO_SLOW),
     "loop in a wrapped coroutine": (f"pcall(coroutine.wrap({SPIN}))", TOO_SLOW),
+    "loop in a handler of xpcall": (f"xpcall(error, {SPIN})", TOO_SLOW),
     "loop through vplant": ("while true do plant.time() end", TOO_SLOW),
     "tail calls": ("local function f() return f() end; f()", TOO_SLOW),
     "growth": (GROW, TOO_LARGE),
@@ -49,6 +52,54 @@ def test_it_is_stopped_with_its_file_and_line(tmp_path, place, runaway):
                     "--lua-memory", 32, "--lua-time", short if cause == TOO_SLOW else "1m")
     assert result.returncode == status, result.stderr
     assert re.match(rf"vplant: \S*scenario\.lua:2: .*({cause})", result.stderr.splitlines()[-1]), result.stderr
+
+
+LINE = SITE[:-1] + ('; plant.serial{ name = "bus", path = "tty", '
+                    'units = { home:device("eastron.sdm120", { name = "on_bus" }) } }\n')
+BACKTRACK = 'local _ = ("a"):rep(200):find(("a*"):rep(20) .. "b")'
+FINALIZER = "setmetatable({}, { __gc = function() while true do os.time() end end })"
+
+
+@pytest.mark.parametrize("place, code", [
+    ("loading", 'local _ = (""):rep(math.maxinteger)'), ("script", f"coroutine.wrap(function() {BACKTRACK} end)()"),
+    ("firmware", FINALIZER + "; collectgarbage()"), ("script", "Finalized_at_the_end = " + FINALIZER)])
+def test_what_cannot_be_interrupted_ends_the_process_and_leaves_no_symlink(tmp_path, place, code):
+    status, frame = PLACES[place]
+    result = vplant("run", write_scenario(tmp_path, LINE + frame % code), "--speed", "max", "--until", "5",
+                    "--lua-time", "50ms", cwd=tmp_path)
+    assert result.returncode == status, result.stderr
+    assert re.match(rf"vplant: \S*scenario\.lua:2: {TOO_SLOW}", result.stderr.splitlines()[-1]), result.stderr
+    assert os.listdir(tmp_path) == ["scenario.lua"]
+
+
+def test_a_signal_ends_a_run_whose_script_does_not_return(tmp_path):
+    cases = [  # They wait side by side.
+        ("io.read()", signal.SIGINT, 0), ('os.execute "exec sleep 100"', signal.SIGINT, 0),
+        ('os.execute "exec sleep 100"', signal.SIGTERM, 0), ('while true do io.read() end', signal.SIGTERM, 1),
+        ('while true do os.execute "exec sleep 100" end', signal.SIGINT, 1)]
+    plants = []
+    try:
+        for number, (code, how, _) in enumerate(cases):
+            (folder := tmp_path / str(number)).mkdir()
+            plants.append(Plant(folder, LINE + f'plant.script(function() print "stuck"; {code} end)', [],
+                                popen={"stdin": subprocess.PIPE}))
+            wait_for(lambda: plants[-1].output() or plants[-1].process.poll(), "the script")
+            plants[-1].process.send_signal(how)
+        for plant, (code, _, status) in zip(plants, cases):
+            assert plant.process.wait(PATIENCE_S) == status, code
+            assert ("scenario.lua:2: Lua did not return" in plant.log()) == (status == 1), plant.log()
+            assert not (plant.folder / "tty").is_symlink()
+    finally:
+        for plant in plants:
+            with plant.process:
+                plant.process.kill()
+
+
+def test_os_execute_gives_what_luas_own_does(tmp_path):
+    source = SITE + """print(os.execute()); print(os.execute "true"); print(os.execute "exit 3")
+        print(os.execute "kill -9 $$")"""
+    assert vplant("check", write_scenario(tmp_path, source)).stdout.splitlines()[:4] == [
+        "true", "true\texit\t0", "nil\texit\t3", "nil\tsignal\t9"]
 
 
 def test_a_loop_that_calls_a_profile_is_blamed_first(tmp_path):
