@@ -5,6 +5,9 @@
 #include <float.h>
 #include <string.h>
 
+/* Summing many small steps can leave a counter this far below a count that it has reached. */
+static const double HAIR = 1e-6;
+
 static uint64_t mask_of(const struct vp_codec *codec)
 {
     return UINT64_MAX >> (64 - codec->width);
@@ -21,8 +24,7 @@ static uint64_t encode_float(double counts)
 
 static uint64_t encode_wrapping(double counts)
 {
-    /* Summing many small steps can leave a counter a hair below a count that it has reached. */
-    const double reached = floor(counts + 1e-6);
+    const double reached = floor(counts + HAIR);
     return (uint64_t)(int64_t)vp_clamp(reached, -0x1p62, 0x1p62);
 }
 
@@ -42,22 +44,31 @@ static uint64_t encode_saturating(const struct vp_codec *codec, double counts)
         return nearest(counts);
     if (!codec->is_signed)
         return 0;
-    return -counts > (double)highest ? ~highest : -nearest(-counts);
+    return -counts >= (double)highest + 1 ? ~highest : -nearest(-counts);
 }
 
 uint64_t vp_codec_encode(const struct vp_codec *codec, double value)
 {
     const double counts = (value - codec->offset) / codec->scale;
-    /* Nearly every register is this case. */
-    if (codec->width >= 16 && !codec->is_float && !codec->wraps && counts >= 0 &&
-        counts < INT16_MAX)
-        return nearest(counts);
     if (isnan(counts))
         return 0;
     if (codec->is_float)
         return encode_float(counts);
     return mask_of(codec) &
            (codec->wraps ? encode_wrapping(counts) : encode_saturating(codec, counts));
+}
+
+struct vp_rounding vp_codec_rounding(const struct vp_codec *codec)
+{
+    struct vp_rounding rounding = {codec->offset, codec->scale, 0, 0x1p62, HAIR};
+    if (codec->is_float) {
+        rounding.low = INFINITY;
+    } else if (!codec->wraps) {
+        rounding.high = (double)(mask_of(codec) >> codec->is_signed);
+        rounding.low = codec->is_signed ? -rounding.high : 0;
+        rounding.bias = 0.5;
+    }
+    return rounding;
 }
 
 static double counts_of(const struct vp_codec *codec, uint64_t raw)

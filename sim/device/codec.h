@@ -1,6 +1,7 @@
 /* codec.h: values to raw counts and register words, and back. No allocation, no state. */
 #ifndef VP_CODEC_H
 #define VP_CODEC_H
+#include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -17,6 +18,24 @@ struct vp_order {
 
 /* Rounds to the nearest count and saturates, or with wraps rounds down and wraps. NaN gives 0. */
 uint64_t vp_codec_encode(const struct vp_codec *codec, double value);
+
+/* A codec's usual case, worked out ahead: counts from low to high need only a bias away from 0. */
+struct vp_rounding {
+    double offset, scale, low, high, bias;
+};
+
+/* For a codec of at most 32 bits. */
+struct vp_rounding vp_codec_rounding(const struct vp_codec *codec);
+
+/* As vp_codec_encode, but quicker, and the bits above the codec's width may be anything. */
+static inline uint64_t vp_codec_round(const struct vp_codec *codec,
+                                      const struct vp_rounding *rounding, double value)
+{
+    const double counts = (value - rounding->offset) / rounding->scale;
+    if (counts >= rounding->low && counts <= rounding->high)
+        return (uint64_t)(int64_t)(counts + copysign(rounding->bias, counts));
+    return vp_codec_encode(codec, value);
+}
 
 /* Reads the low width bits of raw. A float may come out as NaN or infinite. */
 double vp_codec_decode(const struct vp_codec *codec, uint64_t raw);

@@ -1,12 +1,16 @@
 #include "sim/device/map.h"
 
+#include "sim/base/memory.h"
 #include "sim/base/spelling.h"
+#include "sim/device/plan.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+enum { ADDRESSES_PER_PAGE = 8 };
 
 /* What follows the first name of a path, if that name is word; else NULL. */
 static const char *after(const char *text, const char *word)
@@ -93,17 +97,31 @@ const char *vp_domain_label(const struct vp_domain *domain, double value)
     return NULL;
 }
 
+static const struct vp_row *seek_from(const struct vp_row *row, unsigned address)
+{
+    while (row->address + row->words <= address)
+        row++;
+    return row;
+}
+
+void vp_space_finish(struct vp_space *space)
+{
+    const struct vp_row *row = space->rows;
+    if (space->row_count)
+        space->end = row[space->row_count - 1].address + row[space->row_count - 1].words;
+    space->pages = vp_alloc(space->end / ADDRESSES_PER_PAGE + 1, sizeof *space->pages);
+    for (unsigned address = 0; address < space->end; address += ADDRESSES_PER_PAGE) {
+        row = seek_from(row, address);
+        space->pages[address / ADDRESSES_PER_PAGE] = (uint16_t)(row - space->rows);
+    }
+    vp_space_plan(space);
+}
+
 const struct vp_row *vp_space_seek(const struct vp_space *space, unsigned address)
 {
-    size_t low = 0, high = space->row_count;
-    while (low < high) {
-        const size_t middle = (low + high) / 2;
-        if (space->rows[middle].address + space->rows[middle].words > address)
-            high = middle;
-        else
-            low = middle + 1;
-    }
-    return space->rows + low;
+    if (address >= space->end)
+        return space->rows + space->row_count;
+    return seek_from(space->rows + space->pages[address / ADDRESSES_PER_PAGE], address);
 }
 
 static bool has_name(const struct vp_row *row, struct vp_spelling *spelling)
@@ -180,6 +198,8 @@ static void free_space(struct vp_space *space)
     for (size_t i = 0; i < space->row_count; i++)
         free_row(&space->rows[i]);
     free(space->rows);
+    free(space->items);
+    free(space->pages);
     free(space->extents);
     free(space->name);
 }

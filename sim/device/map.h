@@ -70,7 +70,7 @@ struct vp_row {
     unsigned address, words;
     struct vp_order order;
     bool is_text, readable, writable, on_read;
-    bool plain;              /* it is readable, and shows one quantity as it is */
+    unsigned first_item;     /* in the plan of its space, where a read of it starts */
     struct vp_field *fields; /* none: the row is reserved */
     size_t field_count;
     char *name;
@@ -80,6 +80,9 @@ struct vp_space {
     char *name;
     struct vp_row *rows;
     size_t row_count;
+    struct vp_plan_item *items;   /* see plan.h */
+    uint16_t *pages;              /* for each few addresses, the index of the first one's row */
+    unsigned end;                 /* of the last row */
     struct vp_addresses *extents; /* what may be read: sorted, and none touches another */
     size_t extent_count;
     struct vp_addresses paired;          /* a read that starts here has an even start and count */
@@ -133,6 +136,16 @@ const struct vp_row *vp_map_find_row(const struct vp_map *map, const char *name,
 
 /* The label of that value, or NULL. */
 const char *vp_domain_label(const struct vp_domain *domain, double value);
+
+/* Makes a space that has all its rows ready to be searched and read. */
+void vp_space_finish(struct vp_space *space);
+
+/* Whether a row, which may be the one past the last, is there and starts before end. */
+static inline bool vp_space_has_row(const struct vp_space *space, const struct vp_row *row,
+                                    unsigned end)
+{
+    return row < space->rows + space->row_count && row->address < end;
+}
 
 /* The first row that ends after address; one past the last row if none does. */
 const struct vp_row *vp_space_seek(const struct vp_space *space, unsigned address);

@@ -1,18 +1,6 @@
 #include "sim/device/registers.h"
 
-#include "sim/device/sensors.h"
-
 #include <string.h>
-
-static unsigned end_of(struct vp_addresses addresses)
-{
-    return addresses.first + addresses.count;
-}
-
-static bool has_row_before(const struct vp_space *space, const struct vp_row *row, unsigned end)
-{
-    return row < space->rows + space->row_count && row->address < end;
-}
 
 /* The part of a row that a request covers, counted from the row's start and from the request's. */
 struct overlap {
@@ -23,7 +11,8 @@ static struct overlap overlap_of(const struct vp_row *row, struct vp_addresses a
 {
     const unsigned row_end = row->address + row->words;
     const unsigned first = row->address > addresses.first ? row->address : addresses.first;
-    const unsigned end = row_end < end_of(addresses) ? row_end : end_of(addresses);
+    const unsigned end =
+        row_end < vp_addresses_end(addresses) ? row_end : vp_addresses_end(addresses);
     return (struct overlap){first - row->address, first - addresses.first, end - first};
 }
 
@@ -31,13 +20,13 @@ static struct overlap overlap_of(const struct vp_row *row, struct vp_addresses a
 static const struct vp_row *row_across(const struct vp_space *space, unsigned address)
 {
     const struct vp_row *row = vp_space_seek(space, address);
-    return has_row_before(space, row, address) && row->field_count ? row : NULL;
+    return vp_space_has_row(space, row, address) && row->field_count ? row : NULL;
 }
 
 const struct vp_row *vp_registers_split(const struct vp_space *space, struct vp_addresses addresses)
 {
     const struct vp_row *row = row_across(space, addresses.first);
-    return row ? row : row_across(space, end_of(addresses));
+    return row ? row : row_across(space, vp_addresses_end(addresses));
 }
 
 static int check_whole_values(const struct vp_space *space, struct vp_addresses addresses,
@@ -57,7 +46,8 @@ static int check_size(const struct vp_space *space, struct vp_addresses addresse
         return vp_error_set(err, VP_ILLEGAL_ADDRESS,
                             "a count of %u is over this device's limit of %u", addresses.count,
                             most);
-    if (space->block && addresses.first / space->block != (end_of(addresses) - 1) / space->block)
+    if (space->block &&
+        addresses.first / space->block != (vp_addresses_end(addresses) - 1) / space->block)
         return vp_error_set(err, VP_ILLEGAL_ADDRESS, "the request crosses a block of %u addresses",
                             space->block);
     return VP_NO_EXCEPTION;
@@ -77,12 +67,12 @@ int vp_registers_check_read(const struct vp_space *space, struct vp_addresses ad
         return exception;
     unsigned covered = addresses.first;
     for (size_t i = 0; i < space->extent_count && space->extents[i].first <= covered; i++)
-        if (end_of(space->extents[i]) > covered)
-            covered = end_of(space->extents[i]);
-    if (covered < end_of(addresses))
+        if (vp_addresses_end(space->extents[i]) > covered)
+            covered = vp_addresses_end(space->extents[i]);
+    if (covered < vp_addresses_end(addresses))
         return unmapped(space, covered, err);
     const bool paired =
-        addresses.first >= space->paired.first && addresses.first < end_of(space->paired);
+        addresses.first >= space->paired.first && addresses.first < vp_addresses_end(space->paired);
     if (paired && (addresses.first | addresses.count) & 1)
         return vp_error_set(err, VP_ILLEGAL_ADDRESS, "the start and the count must be even");
     return space->aligned ? check_whole_values(space, addresses, VP_ILLEGAL_ADDRESS, err) : 0;
@@ -95,8 +85,8 @@ int vp_registers_check_write(const struct vp_space *space, struct vp_addresses a
     if (exception)
         return exception;
     const struct vp_row *row = vp_space_seek(space, addresses.first);
-    for (unsigned next = addresses.first; next < end_of(addresses); row++) {
-        if (!has_row_before(space, row, next + 1))
+    for (unsigned next = addresses.first; next < vp_addresses_end(addresses); row++) {
+        if (!vp_space_has_row(space, row, next + 1))
             return unmapped(space, next, err);
         if (!row->writable)
             return vp_error_set(err, VP_ILLEGAL_ADDRESS, "0x%04X (%s) cannot be written", next,
@@ -106,97 +96,6 @@ int vp_registers_check_write(const struct vp_space *space, struct vp_addresses a
     if (space->partial_write == VP_MERGE)
         return VP_NO_EXCEPTION;
     return check_whole_values(space, addresses, space->partial_write, err);
-}
-
-static bool gate_shut(const struct vp_device *device, const struct vp_field *field)
-{
-    return field->gate && !vp_term_holds(field->gate, device);
-}
-
-static double field_value(const struct vp_device *device, const struct vp_field *field)
-{
-    double sum = field->constant;
-    for (size_t i = 0; i < field->term_count; i++) {
-        const struct vp_term *term = &field->terms[i];
-        const double value = vp_term_get(term, device);
-        sum +=
-            term->factor * (device->sensor_faults ? vp_sensors_show(device, term, value) : value);
-    }
-    if (field->per)
-        sum /= vp_term_get(field->per, device);
-    return field->codes ? field->codes[(int)sum] : sum;
-}
-
-static void encode_text(const struct vp_device *device, const struct vp_row *row, uint16_t *words)
-{
-    const struct vp_setting *setting = vp_field_setting(device->map, row->fields);
-    const char *text = setting ? device->texts + setting->text_offset : row->fields->constant_text;
-    if (gate_shut(device, row->fields))
-        memset(words, 0, row->words * sizeof *words);
-    else
-        vp_words_from_text(text, row->order, words, row->words);
-}
-
-struct vp_order vp_row_order(const struct vp_device *device, const struct vp_row *row)
-{
-    struct vp_order order = row->order;
-    order.low_word_first ^= device->swaps_floats && row->fields->codec.is_float;
-    return order;
-}
-
-static void encode_row(const struct vp_device *device, const struct vp_row *row, uint16_t *words)
-{
-    if (row->is_text) {
-        encode_text(device, row, words);
-        return;
-    }
-    uint64_t raw = 0;
-    for (size_t i = 0; i < row->field_count; i++) {
-        const struct vp_field *field = &row->fields[i];
-        uint64_t sentinel;
-        if (device->sensor_faults && vp_sensors_sentinel(device, field, &sentinel))
-            raw |= sentinel << field->shift;
-        else if (!gate_shut(device, field))
-            raw |= vp_codec_encode(&field->codec, field_value(device, field)) << field->shift;
-    }
-    vp_words_from_raw(raw, vp_row_order(device, row), words, row->words);
-}
-
-/* What encode_row makes of a plain row, in a third of the time. */
-static void encode_plain_row(const struct vp_device *device, const struct vp_row *row,
-                             uint16_t *words)
-{
-    const struct vp_field *field = row->fields;
-    const double value = vp_path_get(&field->terms->path, device->equipment);
-    vp_words_from_raw(vp_codec_encode(&field->codec, value), row->order, words, row->words);
-}
-
-void vp_registers_read(const struct vp_device *device, const struct vp_space *space,
-                       struct vp_addresses addresses, uint16_t *words)
-{
-    const bool healthy = !device->sensor_faults && !device->swaps_floats;
-    const struct vp_row *last = space->rows + space->row_count;
-    const unsigned end = end_of(addresses);
-    memset(words, 0, addresses.count * sizeof *words);
-    for (const struct vp_row *row = vp_space_seek(space, addresses.first);
-         row < last && row->address < end; row++) {
-        if (row->plain && healthy && row->address >= addresses.first &&
-            row->address + row->words <= end) {
-            encode_plain_row(device, row, words + (row->address - addresses.first));
-            continue;
-        }
-        if (!row->readable || !row->field_count)
-            continue;
-        const struct overlap overlap = overlap_of(row, addresses);
-        if (overlap.count == row->words) {
-            encode_row(device, row, words + overlap.in_request);
-        } else {
-            uint16_t whole[VP_ROW_WORDS_MAX];
-            encode_row(device, row, whole);
-            memcpy(words + overlap.in_request, whole + overlap.in_row,
-                   overlap.count * sizeof *words);
-        }
-    }
 }
 
 static int decode_numbers(const struct vp_device *device, const struct vp_row *row,
@@ -236,13 +135,13 @@ int vp_registers_decode(const struct vp_device *device, const struct vp_space *s
     int exception = VP_NO_EXCEPTION;
     pending->change_count = pending->text_size = 0;
     for (const struct vp_row *row = vp_space_seek(space, addresses.first);
-         !exception && has_row_before(space, row, end_of(addresses)); row++) {
+         !exception && vp_space_has_row(space, row, vp_addresses_end(addresses)); row++) {
         if (!row->field_count)
             continue;
         const struct overlap overlap = overlap_of(row, addresses);
         uint16_t whole[VP_ROW_WORDS_MAX];
         if (overlap.count < row->words)
-            encode_row(device, row, whole);
+            vp_row_read(device, row, whole);
         memcpy(whole + overlap.in_row, words + overlap.in_request, overlap.count * sizeof *words);
         if (row->is_text)
             decode_text(row, whole, pending);

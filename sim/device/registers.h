@@ -1,7 +1,7 @@
-/* registers.h: reads and writes of a device's address spaces. */
+/* registers.h: which requests a device's address spaces allow, and what a write means. */
 #ifndef VP_REGISTERS_H
 #define VP_REGISTERS_H
-#include "sim/device/device.h"
+#include "sim/device/readout.h"
 
 /* A write that was decoded but not yet applied. It is too large to clear for each request. */
 struct vp_pending {
@@ -25,11 +25,4 @@ const struct vp_row *vp_registers_split(const struct vp_space *space,
 int vp_registers_decode(const struct vp_device *device, const struct vp_space *space,
                         struct vp_addresses addresses, const uint16_t *words,
                         struct vp_pending *pending, struct vp_error *err);
-
-/* The order of a number's words and bytes, as the device has it now. */
-struct vp_order vp_row_order(const struct vp_device *device, const struct vp_row *row);
-
-/* Gaps and write-only rows read 0. Runs no firmware. */
-void vp_registers_read(const struct vp_device *device, const struct vp_space *space,
-                       struct vp_addresses addresses, uint16_t *words);
 #endif

@@ -202,8 +202,7 @@ static bool is_read(const struct vp_sensor_fault *fault, const struct vp_space *
                     struct vp_addresses addresses)
 {
     for (const struct vp_row *row = vp_space_seek(space, addresses.first);
-         row < space->rows + space->row_count && row->address < addresses.first + addresses.count;
-         row++)
+         vp_space_has_row(space, row, vp_addresses_end(addresses)); row++)
         for (size_t i = 0; i < row->field_count; i++)
             if (affects(fault, &row->fields[i]))
                 return true;

@@ -111,10 +111,9 @@ static void announce_read(const struct job *job)
     const struct vp_space *space = job->space;
     const struct vp_addresses addresses = job->request.read;
     const struct vp_firmware *firmware = job->device->firmware;
-    const struct vp_row *end = space->rows + space->row_count;
     bool announced = false;
     for (const struct vp_row *row = vp_space_seek(space, addresses.first);
-         row < end && row->address < addresses.first + addresses.count; row++) {
+         vp_space_has_row(space, row, vp_addresses_end(addresses)); row++) {
         if (row->on_read)
             firmware->read(firmware->context, job->device, row->name);
         announced |= row->on_read;

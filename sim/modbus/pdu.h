@@ -13,6 +13,11 @@ struct vp_addresses {
     unsigned first, count;
 };
 
+static inline unsigned vp_addresses_end(struct vp_addresses addresses)
+{
+    return addresses.first + addresses.count;
+}
+
 struct vp_request {
     const uint8_t *pdu;
     size_t length;

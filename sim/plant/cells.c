@@ -3,6 +3,8 @@
 #include "sim/base/maths.h"
 #include "sim/plant/battery.h"
 
+#include <sys/param.h>
+
 enum { CELLS_PER_SENSOR = 8, SHUFFLE_PRIME = 7919 };
 
 static int cell_count(const struct vp_battery *battery)
@@ -20,19 +22,39 @@ static int module_count(const struct vp_battery *battery)
     return groups(cell_count(battery), (int)battery->cells_per_module);
 }
 
-/* Spreads count items evenly over 0 to 1. A stride that is prime to count visits each place. */
-static double place(int index, int count)
+/* A stride that is prime to count visits each rank. */
+static int rank_of(int index, int count)
 {
-    return count > 1 ? (double)((index + 3) * SHUFFLE_PRIME % count) / (count - 1) : 0.5;
+    return (index + 3) * SHUFFLE_PRIME % count;
 }
 
-static double cell_voltage_v(const void *part, int cell)
+/* Spreads count ranks evenly over 0 to 1. */
+static double share_of(int rank, int count)
+{
+    return count > 1 ? (double)rank / (count - 1) : 0.5;
+}
+
+/* Zeroes the values of cells that the battery lacks, and returns how many it has. */
+static int skip_absent(const struct vp_battery *battery, int first, int wanted, double *values)
+{
+    const int there = MAX(0, MIN(wanted, cell_count(battery) - first));
+    for (int i = there; i < wanted; i++)
+        values[i] = 0;
+    return there;
+}
+
+static void cell_voltages_v(const void *part, int first, int wanted, double *values)
 {
     const struct vp_battery *battery = part;
-    const int count = cell_count(battery);
-    if (cell >= count)
-        return 0;
-    return battery->cell_min_v + (battery->cell_max_v - battery->cell_min_v) * place(cell, count);
+    const int count = cell_count(battery), there = skip_absent(battery, first, wanted, values);
+    if (!there)
+        return;
+    const double low_v = battery->cell_min_v, span_v = battery->cell_max_v - low_v;
+    const int stride = SHUFFLE_PRIME % count;
+    for (int i = 0, rank = rank_of(first, count); i < there; i++) {
+        values[i] = low_v + span_v * share_of(rank, count);
+        rank += rank + stride < count ? stride : stride - count;
+    }
 }
 
 /* Each module shares its cells evenly among its sensors. */
@@ -42,14 +64,44 @@ static int sensor_of(const struct vp_battery *battery, int cell)
     return cell / size * sensors + cell % size * sensors / size;
 }
 
-static double cell_temp_c(const void *part, int cell)
+static int first_cell_of(const struct vp_battery *battery, int sensor)
+{
+    const int size = (int)battery->cells_per_module, sensors = groups(size, CELLS_PER_SENSOR);
+    return sensor / sensors * size + groups(sensor % sensors * size, sensors);
+}
+
+static void cell_temps_c(const void *part, int first, int wanted, double *values)
 {
     const struct vp_battery *battery = part;
-    const int count = cell_count(battery);
-    if (cell >= count)
-        return 0;
-    const double warmth = place(sensor_of(battery, cell), sensor_of(battery, count - 1) + 1);
-    return battery->temp_c + battery->half_spread_k * (2 * warmth - 1);
+    const int count = cell_count(battery), there = skip_absent(battery, first, wanted, values);
+    if (!there)
+        return;
+    const int sensors = sensor_of(battery, count - 1) + 1;
+    for (int i = 0; i < there;) {
+        const int sensor = sensor_of(battery, first + i);
+        const double warmth = share_of(rank_of(sensor, sensors), sensors);
+        const double temp_c = battery->temp_c + battery->half_spread_k * (2 * warmth - 1);
+        const int end = MIN(there, first_cell_of(battery, sensor + 1) - first);
+        while (i < end)
+            values[i++] = temp_c;
+    }
+}
+
+static double one_of(const void *part, int index, vp_series_getter *get)
+{
+    double value;
+    get(part, index, 1, &value);
+    return value;
+}
+
+static double cell_voltage_v(const void *part, int cell)
+{
+    return one_of(part, cell, cell_voltages_v);
+}
+
+static double cell_temp_c(const void *part, int cell)
+{
+    return one_of(part, cell, cell_temps_c);
 }
 
 static int cells_in_module(const struct vp_battery *battery, int module)
@@ -58,24 +110,25 @@ static int cells_in_module(const struct vp_battery *battery, int module)
     return (int)vp_clamp(cell_count(battery) - module * size, 0, size);
 }
 
-static double module_sum(const struct vp_battery *battery, int module, vp_getter *get)
+static double module_sum(const struct vp_battery *battery, int module, vp_series_getter *get)
 {
-    const int first = module * (int)battery->cells_per_module;
-    double sum = 0;
-    for (int i = cells_in_module(battery, module); i-- > 0;)
-        sum += get(battery, first + i);
+    const int count = cells_in_module(battery, module);
+    double values[VP_BATTERY_CELLS], sum = 0;
+    get(battery, module * (int)battery->cells_per_module, count, values);
+    for (int i = count; i-- > 0;)
+        sum += values[i];
     return sum;
 }
 
 static double module_voltage_v(const void *part, int module)
 {
-    return module_sum(part, module, cell_voltage_v);
+    return module_sum(part, module, cell_voltages_v);
 }
 
 static double module_temp_c(const void *part, int module)
 {
     const int count = cells_in_module(part, module);
-    return count ? module_sum(part, module, cell_temp_c) / count : 0;
+    return count ? module_sum(part, module, cell_temps_c) / count : 0;
 }
 
 /* The monitoring board runs a little warmer than the cells below it. */
@@ -112,17 +165,30 @@ double vp_battery_temp_min_c(const void *part, int index)
     return battery->temp_c - battery->half_spread_k;
 }
 
+/* Defines the series getter NAME from a getter. */
+#define SERIES(name, get)                                                                          \
+    static void name(const void *part, int first, int count, double *values)                       \
+    {                                                                                              \
+        for (int i = 0; i < count; i++)                                                            \
+            values[i] = get(part, first + i);                                                      \
+    }
+
+SERIES(module_voltages_v, module_voltage_v)
+SERIES(module_temps_c, module_temp_c)
+SERIES(board_temps_c, module_board_temp_c)
+SERIES(terminal_temps_c, module_terminal_temp_c)
+
 /* Among count items from first, the offset of the first with the highest value times sign. */
-static int extreme(const struct vp_battery *battery, vp_getter *get, int first, int count,
+static int extreme(const struct vp_battery *battery, vp_series_getter *get, int first, int count,
                    double sign)
 {
+    double values[VP_BATTERY_CELLS], best_value = -INFINITY;
     int best = 0;
-    double best_value = -INFINITY;
+    get(battery, first, count, values);
     for (int i = 0; i < count; i++) {
-        const double value = sign * get(battery, first + i);
-        if (value > best_value) {
+        if (sign * values[i] > best_value) {
             best = i;
-            best_value = value;
+            best_value = sign * values[i];
         }
     }
     return best;
@@ -137,24 +203,24 @@ static int extreme(const struct vp_battery *battery, vp_getter *get, int first, 
     }                                                                                              \
     static double name(const void *part, int index)                                                \
     {                                                                                              \
-        return get(part, (int)name##_at(part, index) - 1);                                         \
+        return one_of(part, (int)name##_at(part, index) - 1, get);                                 \
     }
 
-EXTREME(cell_max_v, cell_voltage_v, cell_count, 1)
-EXTREME(cell_min_v, cell_voltage_v, cell_count, -1)
-EXTREME(cell_max_c, cell_temp_c, cell_count, 1)
-EXTREME(cell_min_c, cell_temp_c, cell_count, -1)
-EXTREME(module_max_v, module_voltage_v, module_count, 1)
-EXTREME(module_min_v, module_voltage_v, module_count, -1)
-EXTREME(module_max_c, module_temp_c, module_count, 1)
-EXTREME(module_min_c, module_temp_c, module_count, -1)
-EXTREME(board_max_c, module_board_temp_c, module_count, 1)
-EXTREME(board_min_c, module_board_temp_c, module_count, -1)
-EXTREME(terminal_max_c, module_terminal_temp_c, module_count, 1)
-EXTREME(terminal_min_c, module_terminal_temp_c, module_count, -1)
+EXTREME(cell_max_v, cell_voltages_v, cell_count, 1)
+EXTREME(cell_min_v, cell_voltages_v, cell_count, -1)
+EXTREME(cell_max_c, cell_temps_c, cell_count, 1)
+EXTREME(cell_min_c, cell_temps_c, cell_count, -1)
+EXTREME(module_max_v, module_voltages_v, module_count, 1)
+EXTREME(module_min_v, module_voltages_v, module_count, -1)
+EXTREME(module_max_c, module_temps_c, module_count, 1)
+EXTREME(module_min_c, module_temps_c, module_count, -1)
+EXTREME(board_max_c, board_temps_c, module_count, 1)
+EXTREME(board_min_c, board_temps_c, module_count, -1)
+EXTREME(terminal_max_c, terminal_temps_c, module_count, 1)
+EXTREME(terminal_min_c, terminal_temps_c, module_count, -1)
 
 /* The number within a module, from 1, of its extreme cell; 0 beyond the last module. */
-static int extreme_in_module(const struct vp_battery *battery, int module, vp_getter *get,
+static int extreme_in_module(const struct vp_battery *battery, int module, vp_series_getter *get,
                              double sign)
 {
     const int count = cells_in_module(battery, module);
@@ -174,10 +240,10 @@ static int extreme_in_module(const struct vp_battery *battery, int module, vp_ge
     VP_DERIVE(name##_cell, struct vp_battery,                                                      \
               it->present ? module_##name##_at(it, (int)name##_module(it, 0) - 1) : 0)
 
-LOCATED(cell_max_v, cell_voltage_v, 1)
-LOCATED(cell_min_v, cell_voltage_v, -1)
-LOCATED(cell_max_c, cell_temp_c, 1)
-LOCATED(cell_min_c, cell_temp_c, -1)
+LOCATED(cell_max_v, cell_voltages_v, 1)
+LOCATED(cell_min_v, cell_voltages_v, -1)
+LOCATED(cell_max_c, cell_temps_c, 1)
+LOCATED(cell_min_c, cell_temps_c, -1)
 
 /* clang-format off */
 #define MODULE_AND_CELL(name)                                                                      \
@@ -212,8 +278,9 @@ const struct vp_part_type vp_extremes_type = {
     "extremes", "A battery's outermost cells and modules.", .quantities = extreme_quantities};
 
 static const struct vp_quantity cell_quantities[] = {
-    {"voltage_v", "At its terminals", .get = cell_voltage_v},
-    {"temp_c", "Up to eight cells of a module share a sensor", .get = cell_temp_c},
+    {"voltage_v", "At its terminals", .get = cell_voltage_v, .get_series = cell_voltages_v},
+    {"temp_c", "Up to eight cells of a module share a sensor", .get = cell_temp_c,
+     .get_series = cell_temps_c},
     {0},
 };
 

@@ -121,8 +121,7 @@ const double *vp_path_field(const struct vp_path *path, void *root)
 {
     const struct vp_quantity *quantity = path->quantity;
     const char *part = vp_path_part(path, root);
-    if (!part || path->hop_count > 1 || quantity->get || quantity->form == VP_FORM_CONDITION ||
-        quantity->form == VP_FORM_TODAY)
+    if (!part || path->hop_count > 1 || !vp_quantity_is_stored(quantity))
         return NULL;
     return (const double *)(part + quantity->offset) + path->index;
 }

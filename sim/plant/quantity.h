@@ -41,6 +41,7 @@ static inline void vp_count_time(struct vp_counter *seconds, double power_w, dou
 }
 
 typedef double vp_getter(const void *part, int index);
+typedef void vp_series_getter(const void *part, int first, int count, double *values);
 typedef void vp_setter(void *part, int index, double value);
 
 /* Defines a static getter from an expression, in which "it" points to the part. */
@@ -65,7 +66,14 @@ struct vp_quantity {
     vp_getter *get;
     vp_setter *set;
     vp_getter *setpoint; /* for an input that reads back a measurement: what was asked for */
+    vp_series_getter *get_series; /* optional: what get gives for many indexes, in less time */
 };
+
+/* Whether it reads as the double at its offset. */
+static inline bool vp_quantity_is_stored(const struct vp_quantity *quantity)
+{
+    return !quantity->get && quantity->form != VP_FORM_CONDITION && quantity->form != VP_FORM_TODAY;
+}
 
 #define VP_INPUT(low, high) .role = VP_ROLE_INPUT, .min = (low), .max = (high)
 #define VP_OPTION(low, high) .role = VP_ROLE_OPTION, .min = (low), .max = (high)

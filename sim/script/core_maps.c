@@ -215,14 +215,6 @@ static bool takes_writes(const struct vp_row *row)
     return assignable;
 }
 
-static bool is_plain(const struct vp_row *row)
-{
-    const struct vp_field *field = row->fields;
-    return row->readable && row->field_count == 1 && is_alone(field) &&
-           field->terms->source == VP_SOURCE_QUANTITY && !field->gate && !field->codes &&
-           !field->shift;
-}
-
 static int read_row(struct build *build, void *into)
 {
     struct vp_space *space = into;
@@ -240,7 +232,6 @@ static int read_row(struct build *build, void *into)
     if (row->on_read)
         space->on_read_end = row->address + row->words;
     int rc = read_list(build, "fields", read_field, row);
-    row->plain = rc == 0 && is_plain(row);
     if (rc == 0 && row->writable && !takes_writes(row))
         rc = vp_error_set(&build->err, -EINVAL, "it is writable, but holds no setting or input");
     const char *origin = vp_field_text(L, "origin");
@@ -285,7 +276,10 @@ static int read_space(struct build *build, void *into)
     read_list(build, "write", read_function, map);
     read_list(build, "extents", read_extent, space);
     space->rows = vp_grow(NULL, 0, sizeof *space->rows); /* so that no rows still have an end */
-    return read_list(build, "rows", read_row, space);
+    const int rc = read_list(build, "rows", read_row, space);
+    if (rc == 0)
+        vp_space_finish(space);
+    return rc;
 }
 
 static int read_circuit(struct build *build, void *into)

@@ -39,6 +39,7 @@ static const struct {
     {SIGNED(16, -0.1), 12.3, 0xFF85},
     {SIGNED(16, 1), 40000, 0x7FFF},
     {SIGNED(16, 1), -40000, 0x8000},
+    {SIGNED(16, 1), -32767.4, 0x8001},
     {SIGNED(16, 1), -32767.6, 0x8000},
     {SIGNED(32, 1), -3000, 0xFFFFF448},
     {SIGNED(32, 1), -INFINITY, 0x80000000},
@@ -56,8 +57,13 @@ static const struct {
 
 START_TEST(values_encode)
 {
-    ck_assert_uint_eq(vp_codec_encode(&encodings[_i].codec, encodings[_i].value),
-                      encodings[_i].raw);
+    const struct vp_codec *codec = &encodings[_i].codec;
+    ck_assert_uint_eq(vp_codec_encode(codec, encodings[_i].value), encodings[_i].raw);
+    if (codec->width > 32)
+        return;
+    const struct vp_rounding rounding = vp_codec_rounding(codec);
+    const uint64_t raw = vp_codec_round(codec, &rounding, encodings[_i].value);
+    ck_assert_uint_eq(raw & UINT32_MAX >> (32 - codec->width), encodings[_i].raw);
 }
 END_TEST
 

@@ -1,0 +1,45 @@
+"""What a read shows does not depend on how it is asked for, or on how vplant arrives at it."""
+import pytest
+
+from walk import map_of
+
+PROFILES = ["solax.x3_hybrid_g4", "pylontech.hv", "eastron.sdm630", "east.ea660", "sunspec.hybrid"]
+
+
+def blocks(space):
+    size = space.get("max_read", 124) // 2 * 2
+    for extent in space["extents"]:
+        end = extent["first"] + extent["count"]
+        yield from ((first, min(size, end - first)) for first in range(extent["first"], end, size))
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_sensor_fault_that_never_shows_changes_no_register(start, profile):
+    """A device with a sensor fault is encoded row by row, and any other by the plan of its map."""
+    scenario = f"""plant.clock{{ step = "10s" }}
+        local device = plant.site{{ name = "home", load = 900 }}:device("{profile}", {{ name = "unit" }})
+        if plant.args.faulty then device:sensor_fault{{ kind = "sentinel", chance = 1e-9 }} end
+        plant.tcp{{ name = "lan", port = 0, units = {{ device }} }}"""
+    described = map_of(profile)
+    reads = [f"{function:02X} {first:04X} {count:04X}" for space in described["spaces"]
+             for function in space.get("read", [])[:1] for first, count in blocks(space)]
+    replies = []
+    for plant in start(scenario), start(scenario, "--set", "faulty=1"):
+        plant.advance(600)
+        for fault in [it["name"] for it in described["faults"] if it["name"] != "power_loss"][::7]:
+            plant.set(f"home.unit.fault.{fault}", True)
+        replies.append([plant.pdu(255, read) for read in reads])
+    assert replies[0] == replies[1]
+    assert any(reply[6:].strip("0 ") for reply in replies[0])
+
+
+def test_any_part_of_a_row_of_cells_reads_as_the_single_cells_do(start):
+    plant = start("""local bms = plant.site{ name = "home" }:device("pylontech.hv", { name = "bms" })
+        bms.battery.imbalance_pct, bms.battery.temp_spread_k = 60, 20
+        plant.tcp{ name = "lan", port = 0, units = { bms } }""")
+    cells = int(plant.get("home.bms.battery.cells"))
+    numbers = range(cells - 19, cells + 3)
+    for address, quantity, scale in (0x1500, "voltage_v", 0.001), (0x1800, "temp_c", 0.1):
+        words = plant.unit(1).input(address + numbers[0] - 1, len(numbers))
+        assert words == [round(plant.get(f"home.bms.battery.cell{n}.{quantity}") / scale) for n in numbers]
+        assert len(set(words)) > 2 and words[-2:] == [0, 0]
