@@ -6,7 +6,7 @@ PREFIX  ?= /usr/local
 DEB_DIR ?= $(BUILD)
 
 DEB_PACKAGES  := $(BUILD_PACKAGES) dpkg-dev binutils git
-TEST_PACKAGES += $(DEB_PACKAGES) bash-completion groff-base
+TEST_PACKAGES += $(DEB_PACKAGES) bash-completion man-db iproute2 python3-yaml
 LINT_PACKAGES += clang shellcheck
 
 .PHONY: install uninstall deb

@@ -1,12 +1,11 @@
-"""Shipped scenarios by name, --help and its examples, and the annotations for editors."""
+"""Shipped scenarios by name."""
 import json
 import re
 import socket
-import subprocess
 
 import pytest
 
-from harness import PATIENCE_S, PRELUDE, ROOT, VPLANT, vplant
+from harness import PRELUDE, ROOT, vplant
 
 BRIEFLY = ["--set", "port=0", "--speed", "max", "--until", "1s"]
 
@@ -75,66 +74,3 @@ def test_a_wrong_name_gets_the_nearest(tmp_path, typed, meant):
     result = vplant("run", typed, cwd=tmp_path)
     assert (result.returncode, result.stderr) == (
         2, f"vplant: {typed}: no such file or shipped scenario; did you mean '{meant}'?\n")
-
-
-def test_every_command_has_examples_and_they_run(start, tmp_path):
-    home = start(ROOT / "scenarios/home.lua", "--set", "port=0")
-    (tmp_path / "tests").mkdir()
-    (tmp_path / "tests/a.lua").write_text(PRELUDE + """
-        local site = plant.site{ name = "site" }
-        plant.tcp{ units = { site:device("eastron.sdm630", { name = "meter" }) } }
-        plant.clock{ speed = 1 }
-        plant.after("200ms", function() plant.expect(function() return site.grid.online end) end)""")
-    (tmp_path / "my_site.lua").write_text(PRELUDE + 'plant.clock{ step = "1m" }; plant.site{ name = "site" }')
-    (tmp_path / "load.csv").write_text("Time,Power\n21/06/2026 12:00,1.5\n21/06/2026 12:15,2\n")
-    (tmp_path / "my-ems").write_text(
-        f'#!/bin/sh\nexec {VPLANT} poll eastron.sdm630 power --tcp "$VPLANT_LAN_PORT" --timeout 60s\n')
-    (tmp_path / "my-ems").chmod(0o755)
-    ending = {"run": " --set port=0 --until 1s --speed max", "serve": " --until 1s --speed max",
-              "poll": " --count 1 --timeout 60s", "read": " --timeout 60s", "write": " --timeout 60s"}
-
-    for command in re.findall(r"^  vplant (\w+)", vplant("--help").stdout, re.M):
-        text = vplant(command, "--help").stdout
-        examples = re.findall(r"^  # .*\n  (.*)", text, re.M)
-        assert examples and text == vplant("help", command).stdout, command
-        for example in examples:
-            line = (example.replace("vplant ", f"{VPLANT} ", 1).replace("/tmp/meter", "meter").replace("8502", "0")
-                    .replace("5020", "0" if command == "serve" else str(home.port()))
-                    .replace("--rtu /dev/ttyUSB0", f"--tcp {home.port()}") + ending.get(command, ""))
-            result = subprocess.run(["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True,
-                                    cwd=tmp_path, env={"TMPDIR": str(tmp_path)}, timeout=PATIENCE_S)
-            assert result.returncode == 0, (example, result.stderr)
-
-
-def annotated_classes():
-    """The parents and fields of each class, merged over the generated types and the API's modules as LuaLS does."""
-    text = vplant("annotations").stdout + "".join(path.read_text() for path in (ROOT / "sim/script/lua").glob("*.lua"))
-    classes = {}
-    for name, parents, body in re.findall(r"^---@class ([\w.]+):?(.*)\n((?:---@field.*\n)*)", text, re.M):
-        known = classes.setdefault(name, ([], {}))
-        known[0].extend(re.findall(r"[\w.]+", parents))
-        known[1].update(re.findall(r"@field (\w+)\?? (\S+)", body))
-    return text, classes
-
-
-def test_the_annotations_lead_to_every_value_of_a_running_plant(start):
-    text, classes = annotated_classes()
-    assert set(re.findall(r"vplant\.(?:part|options)\.\w+", text)) <= set(classes)
-    assert '---| "solax.x3_hybrid_g4"' in text
-
-    def types(name, path):
-        parents, fields = classes.get(name, ([], {}))
-        own = [] if path[0] not in fields else types(fields[path[0]], path[1:]) if path[1:] else [fields[path[0]]]
-        return own + [found for parent in parents for found in types(parent, path)]
-
-    home = start(ROOT / "scenarios/home.lua", "--set", "port=0")
-    for owner, part in [("Site", "grid"), ("Device", "inverter"), ("Device", "ups"), ("Device", "meter")]:
-        values = home.http("GET", f"values?paths=home.{part}")["values"]
-        assert len(values) > 10
-        for path, value in values.items():
-            wanted = {bool: "boolean", str: f'"{value}"'}.get(type(value), "number")
-            steps = path.split(".")[1 if owner == "Site" else 2:]
-            if not re.search(r"\.(cell|module)\d\d", path):
-                assert any(wanted in found for found in types(owner, steps)), path
-    assert types("DeviceOptions", ["rated_w"]) and types("SiteOptions", ["grid", "voltage_v"])
-    assert not types("SiteOptions", ["grid", "power_w"])

@@ -7,9 +7,10 @@ import subprocess
 import pytest
 
 from harness import PATIENCE_S, ROOT, VPLANT, vplant
+from manual import blocks
 
 BUILD = pathlib.Path(VPLANT).resolve().parent
-GUIDE = (ROOT / "docs/testing.md").read_text()
+GUIDE = ROOT / "docs/testing.md"
 UNBALANCED = "'the grid is held at 0 W with"
 
 # What each mistake's report must show: the verdict, and its cause.
@@ -25,10 +26,10 @@ REASONS = {
     "reconnect-at-once": [UNBALANCED, "of connecting (deaf_for)"],
     "no-gap": [UNBALANCED, "of the last reply (min_gap)"],
 }
-MISTAKES = re.findall(r"^\| `(\w+)` \| `([\w-]+)` \|", GUIDE, re.MULTILINE)
+MISTAKES = re.findall(r"^\| `(\w+)` \| `([\w-]+)` \|", GUIDE.read_text(), re.MULTILINE)
 
 
-@pytest.mark.parametrize("command", re.findall(r"```sh\n(.*?)```", GUIDE, re.S), ids=range(4))
+@pytest.mark.parametrize("command", blocks(GUIDE, "sh"), ids=range(len(blocks(GUIDE, "sh"))))
 def test_a_command_of_the_guide_passes(tmp_path, command):
     (tmp_path / "build").mkdir()
     for name in "vplant", "example-ems":

@@ -121,8 +121,8 @@ def test_the_package_declares_what_it_needs_and_holds(package, usr):
 
 
 def test_the_man_page_has_all_that_help_has(usr):
-    source = output("zcat", usr / "share/man/man1/vplant.1.gz")
-    page = " ".join(output("groff", "-man", "-ww", "-Tascii", "-P-cbou", "-rLL=300n", input=source).split())
+    environment = {**PATH, "MANPATH": f"{usr}/share/man", "MANWIDTH": "300", "MANOPT": "--warnings=w"}
+    page = " ".join(output(*"man vplant".split(), env=environment).split())
     assert vplant("--version").stdout.strip() in page and "/usr/share/vplant" in page
     for command in re.findall(r"^  vplant (\w+)", vplant("--help").stdout, re.M):
         for line in vplant(command, "--help").stdout.splitlines():

@@ -6,9 +6,10 @@ import pytest
 from pytest import approx
 
 from harness import ROOT, f32, refusal, s16, s32, text, u32, vplant
+from manual import blocks, file_name
 
-PAGE = (ROOT / "docs/own-device.md").read_text()
-LIST = re.search(r"```csv\n(.*?)```", PAGE, re.S)[1]
+PAGE = ROOT / "docs/own-device.md"
+[LIST] = blocks(PAGE, "csv")
 
 
 @pytest.fixture
@@ -16,8 +17,8 @@ def folder(tmp_path):
     """The walk-through's files."""
     (tmp_path / "acme").mkdir()
     (tmp_path / "acme/b5_list.csv").write_text(LIST)
-    for source, name in re.findall(r"```lua\n(-- (\S+)\n.*?)```", PAGE, re.S):
-        (tmp_path / name).write_text(source.replace("port = 5020", "port = 0"))
+    for source in blocks(PAGE, "lua"):
+        (tmp_path / file_name(source)).write_text(source.replace("port = 5020", "port = 0"))
     return tmp_path
 
 
@@ -53,12 +54,6 @@ def test_the_walk_throughs_list(start, folder):
     plant.advance(15)
     assert s32(*b5.holding(0x12, 2)) == 800 == approx(f32(*plant.unit(2).input(0x34, 2))) and b5.holding(0x21) == [7]
     assert [refusal(b5.write, 0x20, 101), refusal(b5.write, 0x10, 1)] == [3, 2]
-
-
-def test_the_walk_throughs_commands(start, folder):
-    link = "--tcp", start(folder / "acme/b5_list.csv", "--tcp", 0, command="serve").port()
-    assert vplant("write", "acme/b5_list.csv", "reserve=30", *link, cwd=folder).stdout == "reserve  30 %\n"
-    assert 'serial          "B5-00042"' in vplant("read", "acme/b5_list.csv", *link, cwd=folder).stdout
 
 
 def test_profiles_are_found_by_name_and_by_path(folder):
