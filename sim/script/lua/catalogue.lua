@@ -66,13 +66,19 @@ function catalogue.declared(declarations)
   return list
 end
 
+---@param profile Profile
+---@return table variant that of its default options and quirks
+function catalogue.default_variant(profile)
+  local options = profiles.choose(profile.options, {}, profile.name, "option")
+  options.quirks = profiles.choose(profile.quirks, {}, profile.name, "quirk")
+  return profiles.variant(profile, options.quirks, options)
+end
+
 ---With its default options and quirks.
 ---@param profile Profile
 ---@return table
 function catalogue.of(profile)
-  local options = profiles.choose(profile.options, {}, profile.name, "option")
-  options.quirks = profiles.choose(profile.quirks, {}, profile.name, "quirk")
-  local variant = profiles.variant(profile, options.quirks, options)
+  local variant = catalogue.default_variant(profile)
   local plain = layout.of(profile, variant)
   plain.map = profiles.compile(profile, variant).map
 

@@ -156,7 +156,6 @@ end
 ---@field units table<integer, Device|Device[]>
 ---@field name string?
 ---@field min_gap (number|string)?
----@field pace boolean?
 local ANY = { rules = { name = check.name, units = units, min_gap = check.duration } }
 
 ---@class NetworkOptions: LinkOptions
@@ -168,13 +167,18 @@ local NETWORK = {
   host = "127.0.0.1", port = 5020, framing = "mbap",
 }
 
----@class TcpOptions: NetworkOptions
+---@class ConnectionOptions: NetworkOptions
 ---@field max_connections integer?
 ---@field deaf_for (number|string)?
 ---@field idle_timeout (number|string)?
 local CONNECTIONS = {
   rules = { max_connections = check.integer(1, 1000), deaf_for = check.duration, idle_timeout = check.period },
 }
+
+---@class UdpOptions: NetworkOptions
+---@field pace boolean?
+
+---@class TcpOptions: ConnectionOptions, UdpOptions
 local UNPACED = { rules = { pace = check.flag } }
 
 ---@class LineOptions
@@ -186,13 +190,14 @@ local LINE = {
   baud = 9600, parity = "none", stop_bits = 1, data_bits = 8, pace = true,
 }
 
----@class GatewayOptions: TcpOptions, LineOptions
+---@class GatewayOptions: ConnectionOptions, LineOptions
 ---@field timeout (number|string)?
 local GATEWAY = { rules = { timeout = check.period }, gateway = true, timeout = 500 }
 
 ---@class SerialOptions: LinkOptions, LineOptions
 ---@field framing ("rtu"|"ascii")?
 ---@field data_bits (7|8)?
+---@field pace boolean?
 ---@field path string? of the PTY's symlink
 ---@field mode string? such as "0660"
 ---@field device string? a real port
@@ -236,7 +241,7 @@ function links.tcp(options)
   return listen("tcp", configure("plant.tcp", options, "lan", { ANY, NETWORK, CONNECTIONS, UNPACED }))
 end
 
----@param options NetworkOptions
+---@param options UdpOptions
 ---@return Link
 function links.udp(options)
   return listen("udp", configure("plant.udp", options, "lan", { ANY, NETWORK, UNPACED }))
