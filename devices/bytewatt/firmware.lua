@@ -1,6 +1,7 @@
 -- The hooks of a Bytewatt EMS. Each job has its own file.
 local aux_relays = require "bytewatt.aux_relays"
 local backup_box = require "bytewatt.backup_box"
+local clock = require "lib.clock"
 local dispatch = require "bytewatt.dispatch"
 local ev_charger = require "bytewatt.ev_charger"
 local exception = require "lib.exception"
@@ -9,10 +10,12 @@ local power = require "bytewatt.power"
 local protections = require "bytewatt.protections"
 local registers = require "bytewatt.registers"
 local regulations = require "bytewatt.regulations"
-local rtc = require "bytewatt.rtc"
 local sources = require "bytewatt.sources"
 local status = require "bytewatt.status"
 local upgrade = require "bytewatt.upgrade"
+
+---@type ClockSettings
+local CLOCK = { prefix = "clock_", packed = true }
 
 local function identify(device)
   local settings, battery, serial = device.settings, device.battery, device.options.serial
@@ -34,13 +37,13 @@ local function start(device)
   if grid.nominal_hz > 55 then settings.grid_regulation = "default_60hz" end
   regulations.apply(device)
   periods.written(device, { time_period_control = true })
-  rtc.show(device)
+  clock.show(device, CLOCK)
 end
 
 local function boot(device)
   dispatch.forget(device)
   device.memory.transfer = nil
-  rtc.show(device)
+  clock.show(device, CLOCK)
 end
 
 local function check(device, write)
@@ -51,7 +54,7 @@ local function check(device, write)
   end
   local verdict, reason = dispatch.check(device, write)
   if verdict then return verdict, reason end
-  return rtc.check(device, write.values)
+  return clock.check(device, CLOCK, write.values)
 end
 
 ---The inversion adds to whichever way the scenario has fitted the PV meter.
@@ -91,14 +94,14 @@ local function written(device, write)
     warn_of_guess(device, "dispatch_mode", "it is unconfirmed on this product, and only its name is known")
   end
   configure(device, values)
-  rtc.written(device, values)
+  clock.written(device, CLOCK, values)
   periods.written(device, values)
   dispatch.written(device, values)
   ev_charger.written(device, values)
 end
 
 local function read(device, name)
-  if name == "dispatch_time" then dispatch.count_down(device) else rtc.show(device) end
+  if name == "dispatch_time" then dispatch.count_down(device) else clock.show(device, CLOCK) end
 end
 
 ---The protocol marks the cell numbers as writable, though they are measurements.

@@ -1,20 +1,16 @@
 -- The DTSU666's firmware: its clock, its ratios and its line.
 local clock = require "lib.clock"
-local exception = require "lib.exception"
-local framing = require "lib.framing"
 local metering = require "lib.metering"
+local port = require "lib.port"
 local registers = require "chint.registers"
 
 local firmware = {}
 
----@param device Firmware
----@param values table the settings that have changed
-local function apply_line(device, values)
-  if not (values.unit_address or values.baud or values.framing) then return end
-  device.memory.line_written = true
-  device:set_line{ unit = values.unit_address, baud = tonumber(values.baud) }
-  device:set_line(framing.FORMATS[values.framing] or {})
-end
+---@type ClockSettings
+local CLOCK = { prefix = "" }
+
+---@type Port
+local PORT = { unit = "unit_address", baud = "baud", bauds = registers.BAUD_CODES, framing = "framing" }
 
 ---@param device Firmware
 function firmware.start(device)
@@ -24,32 +20,32 @@ end
 ---@param device Firmware
 ---@param link table
 function firmware.attached(device, link)
-  if not device.memory.line_written then framing.show(device, link, registers.BAUD_CODES) end
+  port.show(device, PORT, link)
 end
 
 ---@param device Firmware
 ---@param write Write
 function firmware.check(device, write)
-  local time = clock.amended(device, write.values, "")
-  if time and not clock.exists(time) then return exception.ILLEGAL_VALUE, "there is no such date" end
+  return clock.check(device, CLOCK, write.values)
 end
 
 ---@param device Firmware
 ---@param write Write
 function firmware.written(device, write)
-  local values = write.values
-  local time = clock.amended(device, values, "")
-  if time and clock.exists(time) then clock.set(device, time) end
-  if values.clear_energy == 1 then metering.clear_energy(device) end
-  apply_line(device, values)
+  clock.written(device, CLOCK, write.values)
+  port.written(device, PORT, write.values)
+  if write.values.clear_energy == 1 then metering.clear_energy(device) end
 end
 
-firmware.restored = apply_line
+---@param device Firmware
+---@param values table
+function firmware.restored(device, values)
+  port.written(device, PORT, values)
+end
 
 ---@param device Firmware
----@param field string of the clock
-function firmware.read(device, field)
-  device.settings[field] = device.clock[field]
+function firmware.read(device)
+  clock.show(device, CLOCK)
 end
 
 ---@param device Firmware

@@ -2,6 +2,7 @@
 local exception = require "lib.exception"
 local holding = require "eastron.registers_holding"
 local metering = require "lib.metering"
+local port = require "lib.port"
 local protocol = require "eastron.protocol"
 local timer = require "lib.timer"
 
@@ -10,6 +11,7 @@ local firmware = {}
 local UNLOCKED_S, RATED_A = 60, 100
 local MARK, MARK_HIGH, MARK_LOW = 2141, 0x4505, 0xD000
 local NOT_STORED = { lock = true, password = true, reset = true, reset_maxima = true }
+local PORT = protocol.port(holding.BAUD_CODES)
 
 ---@param device Firmware
 local function clear_maxima(device)
@@ -46,9 +48,8 @@ function firmware.start(device)
   else
     settings.serial_number = serial
   end
-  settings.software_version = device.options.software_version
   if device.phases == 1 then settings.wiring = "1p2w" end
-  device:set_line{ broadcast = device.quirks.takes_broadcast }
+  protocol.start(device)
   apply_word_order(device)
 end
 
@@ -56,7 +57,7 @@ end
 ---@param values table
 function firmware.restored(device, values)
   apply_word_order(device)
-  protocol.restored(device, values)
+  port.written(device, PORT, values)
 end
 
 firmware.boot = protocol.boot
@@ -64,20 +65,19 @@ firmware.boot = protocol.boot
 ---@param device Firmware
 ---@param link table
 function firmware.attached(device, link)
-  protocol.attached(device, link, holding.BAUD_CODES)
+  port.show(device, PORT, link)
 end
 
 ---@param device Firmware
 ---@param write table one parameter
 function firmware.check(device, write)
   local name = write.names[1]
-  local value = write.values[name]
   if name == "wiring" and device.settings.lock == 0 then
     return exception.ILLEGAL_FUNCTION, "the wiring is locked: write the password to 0018 first"
   elseif name == "word_order" then
     if not order_of_mark(write.words) then return exception.ILLEGAL_VALUE, "the word order takes only 2141.0" end
   elseif name ~= "lock" then
-    local verdict, reason = protocol.check_whole(name, value)
+    local verdict, reason = protocol.check_whole(write)
     if verdict then return verdict, reason end
   end
   if not NOT_STORED[name] then return protocol.check_storage(device) end
@@ -99,7 +99,7 @@ function firmware.written(device, write)
   if values.reset == "energy" then metering.clear_energy(device) end
   if values.reset == "demand" then device.demand.elapsed_min = 0 end
   if values.reset_maxima or values.reset == "maxima" or values.reset == "demand" then clear_maxima(device) end
-  protocol.written(device, values)
+  port.note(device, PORT, values)
 end
 
 ---@param device Firmware
@@ -125,10 +125,7 @@ end
 ---@param device Firmware
 function firmware.update(device)
   local settings = device.settings
-  if protocol.follow_supply(device) then
-    set_unlocked(device, false)
-    device.demand.elapsed_min = 0
-  end
+  if protocol.follow_supply(device) then set_unlocked(device, false) end
   if settings.lock == 1 and timer.left(device, "unlocked") == 0 then set_unlocked(device, false) end
   apply_wiring(device)
   device.demand.period_min = settings.demand_period

@@ -1,8 +1,8 @@
 -- What all Eastron meters do on the wire: diagnostics, the read of one register, and line settings that
--- wait for a restart. A model's map has the settings `unit_address`, `baud` and `framing`, and the state below.
+-- wait for a restart. A model has the settings `unit_address`, `baud` and `framing`, and the state `unpowered`.
 local exception = require "lib.exception"
-local framing = require "lib.framing"
 local functions = require "lib.functions"
+local port = require "lib.port"
 
 local protocol = {}
 
@@ -41,11 +41,12 @@ function protocol.refused(request, meter_code)
   end
 end
 
----@param name string
----@param value number|string
+---@param write Write one parameter
 ---@return integer? verdict
 ---@return string? reason
-function protocol.check_whole(name, value)
+function protocol.check_whole(write)
+  local name = write.names[1]
+  local value = write.values[name]
   if type(value) == "number" and value % 1 ~= 0 then return exception.ILLEGAL_VALUE, name .. " takes a whole number" end
 end
 
@@ -56,39 +57,16 @@ function protocol.check_storage(device)
   if device:has_fault("storage_failure") then return STORE_FAILED, "the setting could not be stored" end
 end
 
----Shows a link's address and format in the settings, unless a new value is waiting there.
 ---@param device Firmware
----@param link { kind: string, unit: integer, baud: integer?, parity: string?, stop_bits: integer? }
+function protocol.start(device)
+  device.settings.software_version = device.options.software_version
+  device:set_line{ broadcast = device.quirks.takes_broadcast }
+end
+
 ---@param baud_codes table<string, integer> the model's rates
-function protocol.attached(device, link, baud_codes)
-  if device.settings.restart_pending == 0 then framing.show(device, link, baud_codes) end
-end
-
----Keeps the line settings of a write for the next restart.
----@param device Firmware
----@param values table<string, any>
-function protocol.written(device, values)
-  if not (values.unit_address or values.baud or values.framing) then return end
-  local line = device.memory.next_line or {}
-  line.unit = values.unit_address or line.unit
-  line.baud = tonumber(values.baud) or line.baud
-  for key, value in pairs(framing.FORMATS[values.framing] or {}) do line[key] = value end
-  device.memory.next_line = line
-  device.settings.restart_pending = 1
-end
-
-local function take_new_line(device)
-  if device.settings.restart_pending == 0 then return end
-  device:set_line(device.memory.next_line)
-  device.memory.next_line, device.settings.restart_pending = nil, 0
-end
-
----A restart puts the line settings that were kept into force.
----@param device Firmware
----@param values table<string, any>
-function protocol.restored(device, values)
-  protocol.written(device, values)
-  take_new_line(device)
+---@return Port
+function protocol.port(baud_codes)
+  return { unit = "unit_address", baud = "baud", bauds = baud_codes, framing = "framing" }
 end
 
 ---To the meter this is one more return of its supply.
@@ -97,7 +75,8 @@ function protocol.boot(device)
   device.settings.unpowered = 1
 end
 
----The meter is powered from the lines that it measures, so it restarts when their voltage returns.
+---The meter is powered from the lines that it measures, so it restarts when their voltage returns. That puts new line
+---settings into force, and starts the demand period again.
 ---@param device Firmware
 ---@return boolean restarted
 function protocol.follow_supply(device)
@@ -107,7 +86,10 @@ function protocol.follow_supply(device)
   local restarted = settings.unpowered == 1 and not unpowered
   settings.unpowered = unpowered and 1 or 0
   device:set_line{ silent = cut or (unpowered and device.quirks.silent_in_outage) }
-  if restarted then take_new_line(device) end
+  if restarted then
+    port.apply(device)
+    device.demand.elapsed_min = 0
+  end
   return restarted
 end
 

@@ -1,4 +1,5 @@
 -- Eastron SDM120 Modbus, a single-phase energy meter.
+local port = require "lib.port"
 local protocol = require "eastron.protocol"
 local registers = require "eastron.registers_sdm120"
 local shared = require "eastron.quirks"
@@ -6,31 +7,27 @@ local shared = require "eastron.quirks"
 local INPUTS, SETTINGS = { 0x0000, 0x0159 }, { 0x0000, 0x0057 }
 local DEMAND_PERIOD_MIN = 60
 local EXPORT_WEIGHT = { import = 0, sum = 1, net = -1 }
+local PORT = protocol.port(registers.BAUD_CODES)
 
 local firmware = {
-  restored = protocol.restored,
+  attached = function(device, link) port.show(device, PORT, link) end,
+  restored = function(device, values) port.written(device, PORT, values) end,
+  written = function(device, write) port.note(device, PORT, write.values) end,
   boot = protocol.boot,
-  written = function(device, write) protocol.written(device, write.values) end,
+  update = protocol.follow_supply,
 }
 
 ---@param device Firmware
 function firmware.start(device)
   device.settings.serial_number = math.floor(device.options.serial)
-  device.settings.software_version = device.options.software_version
   device.demand.period_min = DEMAND_PERIOD_MIN
-  device:set_line{ broadcast = device.quirks.takes_broadcast }
-end
-
----@param device Firmware
----@param link table
-function firmware.attached(device, link)
-  protocol.attached(device, link, registers.BAUD_CODES)
+  protocol.start(device)
 end
 
 ---@param device Firmware
 ---@param write table one parameter
 function firmware.check(device, write)
-  local verdict, reason = protocol.check_whole(write.names[1], write.values[write.names[1]])
+  local verdict, reason = protocol.check_whole(write)
   if verdict then return verdict, reason end
   return protocol.check_storage(device)
 end
@@ -44,11 +41,6 @@ end
 ---@param request table
 function firmware.refused(_, request)
   return protocol.refused(request, registers.METER_CODE)
-end
-
----@param device Firmware
-function firmware.update(device)
-  if protocol.follow_supply(device) then device.demand.elapsed_min = 0 end
 end
 
 return {
@@ -69,13 +61,13 @@ return {
     float_display_settings = { default = false, help = "F900, F910 and F920 are floats, as one client reads them" },
   },
   defaults = function(options)
-    if (options.phases or 1) ~= 1 then error("an SDM120 measures one phase; choose it with phase", 0) end
+    if tonumber(options.phases or 1) ~= 1 then error("an SDM120 measures one phase; choose it with phase", 0) end
     return { phases = 1 }
   end,
   spaces = function(quirks)
     return protocol.spaces(quirks, INPUTS, registers.input(quirks), SETTINGS, registers.holding(quirks))
   end,
-  state = { unpowered = 0, restart_pending = 0 },
+  state = { unpowered = 0 },
   faults = protocol.faults,
   functions = protocol.functions,
   firmware = firmware,

@@ -18,15 +18,13 @@ return {
   },
   quirks = require "eastron.quirks",
   defaults = function(options)
-    if (options.phase or 1) ~= 1 then error("an SDM630 wired for one phase measures L1", 0) end
+    if tonumber(options.phase or 1) ~= 1 then error("an SDM630 wired for one phase measures L1", 0) end
     return {}
   end,
   spaces = function(quirks)
     return protocol.spaces(quirks, INPUTS, input_rows(quirks), SETTINGS, holding.rows(quirks))
   end,
-  state = {
-    has_phases = 1, has_neutral = 1, has_four_wires = 1, prefix_factor = 1, unpowered = 0, restart_pending = 0,
-  },
+  state = { has_phases = 1, has_neutral = 1, has_four_wires = 1, prefix_factor = 1, unpowered = 0 },
   faults = protocol.faults,
   functions = protocol.functions,
   firmware = require "eastron.firmware",

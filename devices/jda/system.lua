@@ -3,10 +3,17 @@ local clock = require "lib.clock"
 local digest = require "vplant.digest"
 local exception = require "lib.exception"
 local generator = require "lib.generator"
+local port = require "lib.port"
 
 local system = {}
 
 local SERIAL_FIRST, SERIAL_LAST = 180, 185
+
+---@type ClockSettings
+local CLOCK = { prefix = "clock_", packed = true }
+
+---@type Port
+local PORT = { unit = "station" }
 
 local function commission_battery(device)
   local settings, battery = device.settings, device.battery
@@ -43,9 +50,7 @@ function system.commission(device)
   local memory, settings = device.memory, device.settings
   memory.written = {}
   if device.options.generation == "old" then settings.dtc = memory.model.old_dtc end
-  settings.serial = memory.serial or device.options.serial
-    or ("V%d%04X"):format(settings.dtc, digest.crc16(tostring(device)))
-  settings.station = memory.station or memory.link_unit or 1
+  settings.serial = device.options.serial or ("V%d%04X"):format(settings.dtc, digest.crc16(tostring(device)))
   commission_battery(device)
   if memory.model.family ~= "pbd" then commission_grid(device) end
 end
@@ -63,9 +68,7 @@ end
 ---@param device Firmware
 ---@param link table
 function system.attached(device, link)
-  local memory = device.memory
-  if link.kind == "serial" or not memory.link_unit then memory.link_unit = link.unit end
-  device.settings.station = memory.station or memory.link_unit
+  port.attached(device, PORT, link)
 end
 
 local function spoils_serial(write)
@@ -83,8 +86,6 @@ end
 ---@return string? reason
 function system.check(device, write)
   local values, rule = write.values, device.quirks.pv_power_setting
-  local time = clock.amended_piecemeal(device, values, "clock_")
-  if time and not clock.exists(time) then return exception.ILLEGAL_VALUE, "that date does not exist" end
   if values.serial and spoils_serial(write) then
     return exception.ILLEGAL_VALUE, "a serial number has only digits and capital letters"
   end
@@ -92,25 +93,26 @@ function system.check(device, write)
   if values.pv_power and (rule == "illegal_value" or rule == "needs_ems" and not in_ems) then
     return exception.ILLEGAL_VALUE, "this unit does not take a PV power setting"
   end
+  return clock.check(device, CLOCK, values)
+end
+
+local function reset(device)
+  local settings = device.settings
+  local station, serial = settings.station, settings.serial
+  device:restore_defaults "all"
+  system.commission(device)
+  settings.station, settings.serial = station, serial
 end
 
 ---@param device Firmware
 ---@param write table
 function system.written(device, write)
-  local memory, values = device.memory, write.values
-  local time = clock.amended_piecemeal(device, values, "clock_")
-  for name in pairs(values) do memory.written[name] = true end
-  if time and clock.exists(time) then clock.set(device, time) end
+  local values = write.values
+  for name in pairs(values) do device.memory.written[name] = true end
+  clock.written(device, CLOCK, values)
+  port.written(device, PORT, values)
   if values.weekday then device.flash.weekday_shift = values.weekday - device.clock.weekday end
-  if values.serial then memory.serial = device.settings.serial end
-  if values.station then
-    memory.station = values.station
-    device:set_line { unit = values.station }
-  end
-  if values.factory_reset == "enabled" then
-    device:restore_defaults "all"
-    system.commission(device)
-  end
+  if values.factory_reset == "enabled" then reset(device) end
 end
 
 ---The day of the week as the unit counts it, from 1 for Monday.
@@ -125,11 +127,10 @@ end
 ---@param name string
 ---@return boolean known whether it was one
 function system.read(device, name)
-  local settings = device.settings
   if name == "weekday" then
-    settings.weekday = system.weekday(device)
+    device.settings.weekday = system.weekday(device)
   elseif name:find "^clock_" then
-    for field, value in pairs(clock.get(device)) do settings["clock_" .. field] = value % 2000 end
+    clock.show(device, CLOCK)
   else
     return false
   end

@@ -1,5 +1,9 @@
 -- A device's real-time clock, as calendar fields.
-local clock = { FIELDS = { "year", "month", "day", "hour", "minute", "second" } }
+local exception = require "lib.exception"
+
+local clock = {}
+
+local FIELDS = { "year", "month", "day", "hour", "minute", "second" }
 
 ---@class Calendar
 ---@field year integer such as 2026
@@ -51,34 +55,54 @@ function clock.set(device, time)
   device.clock.local_s = clock.to_seconds(time)
 end
 
----The present time with the fields that a write gives as PREFIXyear and so on; nil if it gives none. It may not exist.
----@param device Firmware
----@param values table<string, any>
----@param prefix string
----@return Calendar?
-function clock.amended(device, values, prefix)
+---Settings through which a master sets the clock. A write may cover any of them.
+---@class ClockSettings
+---@field prefix string they are PREFIXyear, PREFIXmonth and so on
+---@field packed boolean? two share a register, so the year counts from 2000 and the month is written apart from its
+---day. A write without the day keeps it, as far as the new month has it
+
+---The present time with the fields that a write gives; nil if it gives none. It may not exist.
+local function amended(device, names, values)
   local time
-  for _, field in ipairs(clock.FIELDS) do
-    if values[prefix .. field] then
+  for _, field in ipairs(FIELDS) do
+    if values[names.prefix .. field] then
       time = time or clock.get(device)
-      time[field] = math.floor(values[prefix .. field])
+      time[field] = math.floor(values[names.prefix .. field])
     end
   end
+  if not (time and names.packed) then return time end
+  if values[names.prefix .. "year"] then time.year = 2000 + time.year end
+  while not values[names.prefix .. "day"] and time.day > 28 and not clock.exists(time) do time.day = time.day - 1 end
   return time
 end
 
----As `amended`, for a clock whose year counts from 2000 and whose month is written apart from its day. A write without
----the day keeps it, as far as the new month has it.
+---Refuses a date that does not exist. Call it from `check`.
 ---@param device Firmware
+---@param names ClockSettings
 ---@param values table<string, any>
----@param prefix string
----@return Calendar?
-function clock.amended_piecemeal(device, values, prefix)
-  local time = clock.amended(device, values, prefix)
-  if not time then return nil end
-  if values[prefix .. "year"] then time.year = 2000 + time.year end
-  while not values[prefix .. "day"] and time.day > 28 and not clock.exists(time) do time.day = time.day - 1 end
-  return time
+---@return integer? verdict
+---@return string? reason
+function clock.check(device, names, values)
+  local time = amended(device, names, values)
+  if time and not clock.exists(time) then return exception.ILLEGAL_VALUE, "that month has no such day" end
+end
+
+---Sets the clock, unless a scenario gave a date that does not exist. Call it from `written`.
+---@param device Firmware
+---@param names ClockSettings
+---@param values table<string, any>
+function clock.written(device, names, values)
+  local time = amended(device, names, values)
+  if time and clock.exists(time) then clock.set(device, time) end
+end
+
+---Puts the present time into the settings. Call it from `read`.
+---@param device Firmware
+---@param names ClockSettings
+function clock.show(device, names)
+  local time = clock.get(device)
+  if names.packed then time.year = time.year >= 2000 and time.year - 2000 or time.year % 100 end
+  for _, field in ipairs(FIELDS) do device.settings[names.prefix .. field] = time[field] end
 end
 
 return clock

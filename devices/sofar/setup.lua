@@ -3,6 +3,7 @@ local clock = require "lib.clock"
 local commit = require "lib.commit"
 local grid_support = require "lib.grid_support"
 local group = require "sofar.group"
+local port = require "lib.port"
 local results = require "sofar.results"
 local timer = require "lib.timer"
 
@@ -30,16 +31,23 @@ setup.clock = group {
   apply = function(device, values) clock.set(device, calendar(values)) end,
 }
 
-local BAUDS = { [4800] = 0, [9600] = 1, [19200] = 2, [38400] = 3, [57600] = 4, [115200] = 5 }
+---@type Port
+local PORT = {
+  unit = "rs485_address", baud = "rs485_baud",
+  bauds = { ["4800"] = 0, ["9600"] = 1, ["19200"] = 2, ["38400"] = 3, ["57600"] = 4, ["115200"] = 5 },
+}
 
-local function line_of(values)
-  local baud = values.rs485_baud
-  return {
-    unit = math.tointeger(values.rs485_address),
-    baud = type(baud) == "string" and tonumber(baud:match "%d+") or 115200,
-    parity = values.rs485_parity,
-    stop_bits = values.rs485_stop_bits == "one" and 1 or 2,
-  }
+---What did not change stays with each link, which may list the device under an id of its own.
+local function apply_line(device, values)
+  local changed = {}
+  for name, before in pairs(commit.values(device, setup.rs485)) do
+    if values[name] ~= before then changed[name] = values[name] end
+  end
+  -- The early edition shows a link of this rate, but has no label for it.
+  if changed.rs485_baud == PORT.bauds["115200"] then changed.rs485_baud = "baud_115200" end
+  port.written(device, PORT, changed)
+  local stop_bits = changed.rs485_stop_bits and (changed.rs485_stop_bits == "one" and 1 or 2)
+  device:set_line { parity = changed.rs485_parity, stop_bits = stop_bits }
 end
 
 setup.rs485 = group {
@@ -49,28 +57,16 @@ setup.rs485 = group {
     local parity = values.rs485_parity
     if parity == "mark" or parity == "space" then return results.refused, "a link cannot have that parity" end
   end,
-  -- What did not change stays with each link, which may list the device under an id of its own.
-  apply = function(device, values)
-    local line = line_of(values)
-    for key, before in pairs(line_of(commit.values(device, setup.rs485))) do
-      if line[key] == before then line[key] = nil end
-    end
-    device:set_line(line)
-  end,
+  apply = apply_line,
 }
 
----Shows a link's settings as the device's own. A serial line wins over a TCP port.
+---Shows a link's settings as the device's own, unless some have been committed.
 ---@param device Firmware
 ---@param link table
 function setup.attached(device, link)
-  local settings = device.settings
-  if device.memory.on_serial or #commit.pages(device, setup.rs485) > 0 then return end
-  if link.unit >= 1 and link.unit <= 247 then settings.rs485_address = link.unit end
+  if #commit.pages(device, setup.rs485) > 0 or not port.attached(device, PORT, link) then return end
   if link.kind == "serial" then
-    device.memory.on_serial = true
-    settings.rs485_baud = BAUDS[link.baud] or BAUDS[9600]
-    settings.rs485_parity = link.parity
-    settings.rs485_stop_bits = link.stop_bits == 2 and "two" or "one"
+    device.settings.rs485_parity, device.settings.rs485_stop_bits = link.parity, link.stop_bits == 2 and "two" or "one"
   end
   commit.start(device, setup.rs485)
 end

@@ -1,6 +1,7 @@
 -- The hooks of a SolaX Hybrid G4. `update` builds one intent, which each part of the firmware narrows in turn.
 local access = require "solax.access"
 local battery = require "solax.battery"
+local clock = require "lib.clock"
 local commands = require "solax.commands"
 local drm = require "solax.drm"
 local dry_contact = require "solax.dry_contact"
@@ -15,13 +16,15 @@ local port = require "solax.port"
 local power = require "solax.power"
 local protection = require "solax.protection"
 local remote = require "solax.remote"
-local rtc = require "solax.rtc"
 local self_test = require "solax.self_test"
 local sleep = require "solax.sleep"
 local status = require "solax.status"
 local upgrade = require "solax.upgrade"
 
 local WRITE_MULTIPLE = 0x10
+
+---@type ClockSettings
+local CLOCK = { prefix = "set_" }
 
 local function check(device, write)
   local verdict, reason = access.check(device, write)
@@ -30,12 +33,11 @@ local function check(device, write)
     if upgrade.covers(write) then return upgrade.check(device, write) end
     if remote.covers(write) then return remote.check(device, write) end
   end
-  verdict, reason = sleep.check(device, write)
-  if verdict then return verdict, reason end
-  for _, part in ipairs { rtc, self_test, battery } do
+  for _, part in ipairs { sleep, self_test, battery } do
     verdict, reason = part.check(device, write)
     if verdict then return verdict, reason end
   end
+  return clock.check(device, CLOCK, write.values)
 end
 
 local function written(device, write)
@@ -44,7 +46,8 @@ local function written(device, write)
     remote.written(device, write)
     if write.fn then return end -- only a scenario can set other settings in the same write
   end
-  for _, part in ipairs { access, rtc, port, sleep, self_test, commands } do part.written(device, write) end
+  clock.written(device, CLOCK, write.values)
+  for _, part in ipairs { access, port, sleep, self_test, commands } do part.written(device, write) end
   grid.configure(device)
 end
 

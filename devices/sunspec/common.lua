@@ -1,5 +1,10 @@
 -- What every SunSpec device has: model 1, and the ways in which devices lay out their maps.
+local port = require "lib.port"
+
 local common = {}
+
+---@type Port
+local PORT = { unit = "common_DA" }
 
 ---@return Model
 function common.model()
@@ -53,17 +58,13 @@ end
 ---@param device Firmware
 ---@param link table
 function common.attached(device, link)
-  if not device.memory.readdressed and link.unit >= 1 and link.unit <= 247 then
-    device.settings.common_DA = link.unit
-  end
+  port.attached(device, PORT, link)
 end
 
 ---@param device Firmware
 ---@param values table the settings that were written or restored
 function common.apply(device, values)
-  if not values.common_DA then return end
-  device.memory.readdressed = true
-  device:set_line{ unit = values.common_DA }
+  port.written(device, PORT, values)
 end
 
 return common

@@ -18,9 +18,7 @@ end
 ---Commands, their ramps and their timers are all in `memory`.
 ---@param device Firmware
 function firmware.boot(device)
-  for key in pairs(device.memory) do
-    if key ~= "readdressed" then device.memory[key] = nil end
-  end
+  for key in pairs(device.memory) do device.memory[key] = nil end
 end
 
 ---@param device Firmware
