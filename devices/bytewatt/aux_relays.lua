@@ -12,8 +12,7 @@ local TO_MINUTES = {
 
 ---With both windows empty, any time will do.
 local function in_time(device, setting)
-  windows.wake_at_midnight(device)
-  if setting "weekdays" // 2 ^ (device.clock.weekday - 1) % 2 == 0 then return false end
+  if not windows.on_weekday(device, setting "weekdays") then return false end
   local function minutes(name) return math.min(DAY_MIN, TO_MINUTES[device.quirks.aux_times](setting(name))) end
   local start_a, end_a, start_b, end_b = minutes "start_a", minutes "end_a", minutes "start_b", minutes "end_b"
   if start_a == end_a and start_b == end_b then return true end

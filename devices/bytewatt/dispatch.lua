@@ -1,4 +1,5 @@
 -- The dispatch block, 0880 to 088A: an order from the EMS that overrides the unit's own control for a time.
+local intents = require "lib.intents"
 local timer = require "lib.timer"
 
 local dispatch = {}
@@ -14,12 +15,8 @@ local COUNT_ZERO = -32000 -- what a count of 0 stands for in either power
 local CONFIRMED = { soc_control = true, no_charge = true, full_charge = true }
 local SLOW_RELEASE_S, EXPORT_FADE_S, FADE_STEP_S = 180, 300, 2
 
-local function hold_battery(intent, power_w)
-  intent.battery_min_w, intent.battery_max_w = power_w, power_w
-end
-
 local function charge_fully(intent)
-  hold_battery(intent, math.huge)
+  intents.fix_battery(intent, math.huge)
 end
 
 -- Each changes an intent that starts as self-consumption. Modes that are not here leave it so.
@@ -28,16 +25,10 @@ local ACTIONS = {
     intent.battery_min_w, intent.battery_max_w, intent.input_limit_w = 0, math.max(0, -discharge_w), 0
   end,
   soc_control = function(intent, discharge_w, stop_pct)
-    hold_battery(intent, -discharge_w)
-    if discharge_w < 0 then
-      intent.soc_ceiling_pct = math.min(intent.soc_ceiling_pct, stop_pct)
-    else
-      intent.soc_floor_pct = math.max(intent.soc_floor_pct, stop_pct)
-    end
+    intents.fix_battery(intent, -discharge_w)
+    intents.stop_at(intent, discharge_w < 0, stop_pct)
   end,
-  maximise_output = function(intent)
-    intent.hold, intent.low_w, intent.high_w = "ac", math.huge, math.huge
-  end,
+  maximise_output = function(intent) intents.hold(intent, "ac", math.huge) end,
   optimise_consumption = charge_fully,
   maximise_consumption = function(intent)
     charge_fully(intent)

@@ -5,6 +5,8 @@ local clock = require "lib.clock"
 local dispatch = require "bytewatt.dispatch"
 local ev_charger = require "bytewatt.ev_charger"
 local exception = require "lib.exception"
+local hardware = require "lib.hardware"
+local metering = require "lib.metering"
 local periods = require "bytewatt.periods"
 local power = require "bytewatt.power"
 local protections = require "bytewatt.protections"
@@ -27,12 +29,18 @@ local function identify(device)
   end
 end
 
+---PV that stands in for the sun has no peak, and is entered as the rating.
+local function array_w(device)
+  local has_no_peak = device.pv.peak_w == 0 and hardware.part(device.options, "pv").available_w
+  return has_no_peak and device.rated_w or device.pv.peak_w
+end
+
 ---Sets the unit up for its site, as an installer would.
 local function start(device)
   local settings, grid = device.settings, device.site.grid
   identify(device)
   settings.battery_ready = device.battery.present and 0 or 1
-  settings.pv_capacity_storage = device.pv.peak_w // 1
+  settings.pv_capacity_storage = array_w(device) // 1
   settings.ev_phases = math.min(device.phases, grid.phases)
   if grid.nominal_hz > 55 then settings.grid_regulation = "default_60hz" end
   regulations.apply(device)
@@ -57,19 +65,10 @@ local function check(device, write)
   return clock.check(device, CLOCK, write.values)
 end
 
----The inversion adds to whichever way the scenario has fitted the PV meter.
-local function negate_pv_meter(device)
-  local negated = device.settings.pv_meter_negate == 1
-  if device:has_part("meter2") and negated ~= (device.memory.pv_meter_negated or false) then
-    device.meter2.reversed = not device.meter2.reversed
-  end
-  device.memory.pv_meter_negated = negated
-end
-
 local function configure(device, values)
   if values.grid_regulation then regulations.apply(device) end
   if values.grid_meter_negate then device.grid_meter.inverted = values.grid_meter_negate == 1 end
-  if values.pv_meter_negate then negate_pv_meter(device) end
+  if values.pv_meter_negate then metering.turn_meter2(device, values.pv_meter_negate == 1) end
 end
 
 local function restored(device, values)

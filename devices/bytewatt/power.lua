@@ -1,5 +1,6 @@
 -- Turns the settings into the intent. A dispatch comes first, then a generator, a calibration and the time periods.
 local dispatch = require "bytewatt.dispatch"
+local intents = require "lib.intents"
 local periods = require "bytewatt.periods"
 local regulations = require "bytewatt.regulations"
 local sources = require "bytewatt.sources"
@@ -62,11 +63,7 @@ local function suffer(device, intent, effects)
   if effects.no_charge then intent.charge_limit_a = 0 end
   if effects.no_discharge then intent.discharge_limit_a = 0 end
   if effects.no_pv or device.settings.system_mode == "ac" then intent.pv_limit_w = 0 end
-  if effects.no_meter then
-    if intent.hold == "grid" then intent.hold, intent.low_w, intent.high_w = "battery", 0, 0 end
-    -- Only its own output tells it that the cap holds.
-    intent.output_limit_w, intent.export_limit_w = intent.export_limit_w, math.huge
-  end
+  if effects.no_meter then intents.go_blind(intent) end
   device.pv.string1.tracked = not effects.no_pv1
   device.pv.string2.tracked = not effects.no_pv2
   device.converter.fan_failed = effects.no_fan or false

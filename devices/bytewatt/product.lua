@@ -8,17 +8,10 @@ local registers = require "bytewatt.registers"
 local registers_settings = require "bytewatt.registers_settings"
 local upgrade = require "bytewatt.upgrade"
 
----@class BytewattModel
----@field title string
+---@class BytewattModel: InverterRange
 ---@field code string as in its name
 ---@field subtype integer the content of register 1119
----@field phases 1|3
----@field ratings_w number[]
----@field rated_w number the default
----@field pv { strings: integer, nominal_v: number, max_v: number }
 ---@field pack { voltage_v: number, capacity_wh: number, least: integer, in_series: boolean } one battery pack
-
-local CELL_V = { lfp = 3.2, nmc = 3.7, lead_acid = 2 }
 
 -- Gaps within these blocks read 0.
 local BLOCKS = {
@@ -29,7 +22,7 @@ local BLOCKS = {
 local function battery_defaults(pack, given)
   local capacity_wh = hardware.positive(given.capacity_wh) or pack.least * pack.capacity_wh
   local packs = math.min(math.max(pack.least, (capacity_wh / pack.capacity_wh + 0.5) // 1), registers.PACKS)
-  local cells = (pack.voltage_v / (CELL_V[given.chemistry] or CELL_V.lfp) + 0.5) // 1
+  local cells = hardware.cells(pack.voltage_v, given.chemistry)
   return {
     capacity_wh = capacity_wh,
     cells_per_module = cells,
@@ -38,18 +31,14 @@ local function battery_defaults(pack, given)
   }
 end
 
-local function defaults(model, options)
-  if #options.serial > 16 then error("serial has more than 16 characters", 0) end
-  local rated_w = options.rated_w or model.rated_w
-  return {
-    rated_w = model.rated_w,
-    phases = model.phases,
-    pv = { strings = model.pv.strings, nominal_v = model.pv.nominal_v, peak_w = rated_w },
-    battery = battery_defaults(model.pack, hardware.part(options, "battery")),
-    aux1 = { power_w = 2000 },
-    aux2 = { power_w = 1000 },
-    ev_charger = { power_w = 22080 },
-  }
+local function add_defaults(model, options, defaults)
+  local battery = hardware.part(options, "battery")
+  hardware.check_lengths(options, { serial = 16 })
+  if (hardware.positive(battery.piles) or 0) > registers.PACKS then
+    error(("battery.piles must be at most %d"):format(registers.PACKS), 0)
+  end
+  defaults.battery = battery_defaults(model.pack, battery)
+  defaults.aux1, defaults.aux2, defaults.ev_charger = { power_w = 2000 }, { power_w = 1000 }, { power_w = 22080 }
 end
 
 local function spaces(model, variant)
@@ -69,15 +58,12 @@ end
 ---@param model BytewattModel
 ---@return table profile
 return function(model)
-  return {
-    title = model.title,
-    kind = "inverter",
+  return hardware.inverter(model, {
     mode = "work_mode",
-    ratings_w = model.ratings_w,
     line = { unit = 0x55, baud = 9600, parity = "none", stop_bits = 1, reply_delay = "30ms", least_interval = "300ms" },
     options = { serial = { default = "BW" .. model.code .. "24110500001", help = "Of the EMS: up to 16 characters" } },
     quirks = quirks,
-    defaults = function(options) return defaults(model, options) end,
+    defaults = function(options, chosen) add_defaults(model, options, chosen) end,
     circuits = {
       { name = "aux1", on = "site" }, { name = "aux2", on = "site" }, { name = "ev_charger", on = "site" },
       { name = "backup_load1", on = "backup" }, { name = "backup_load2", on = "backup" },
@@ -89,5 +75,5 @@ return function(model)
     keeps = upgrade.versions,
     firmware = firmware(model),
     functions = { [0x20] = upgrade.command, [0x21] = upgrade.content },
-  }
+  })
 end

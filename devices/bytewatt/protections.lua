@@ -1,10 +1,8 @@
 -- Raises the warnings and faults whose cause is a threshold. The protocol gives none, so these are the usual ones.
+local raise = require("lib.faults").raise
+
 local INSULATION_KOHM, LEAKAGE_MA, DC_INJECTION_MA = 100, 300, 1000
 local COLD_C, DERATING_C = -25, 75
-
-local function raise(device, active, ...)
-  for _, name in ipairs { ... } do device:raise(name, active) end
-end
 
 local function watch_battery(device)
   local battery = device.battery

@@ -1,6 +1,7 @@
 -- Points on which the document, clients and users disagree, and what units were seen to do wrong.
-local function flag(help) return { default = false, help = help } end
-local function choice(values, help) return { default = values[1], values = values, help = help } end
+local quirk = require "lib.quirk"
+
+local flag, choice = quirk.flag, quirk.choice
 
 return {
   cell_temp_as_printed = flag "010D and 0110 count 0.01 C, not 0.1 C",

@@ -4,7 +4,7 @@ return require("bytewatt.product") {
   subtype = 3,
   phases = 3,
   ratings_w = { 4000, 5000, 6000, 8000, 10000, 12000, 15000 },
-  rated_w = 10000,
+  default_rated_w = 10000,
   pv = { strings = 3, nominal_v = 600, max_v = 1100 },
   pack = { voltage_v = 48, capacity_wh = 4800, least = 4, in_series = true },
 }

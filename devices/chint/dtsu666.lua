@@ -28,6 +28,7 @@ return {
   },
   variant = function(options)
     if options.ct_ratio % 1 ~= 0 then error("ct_ratio must be a whole number", 0) end
+    if math.abs((10 * options.vt_ratio + 0.5) % 1 - 0.5) > 1e-6 then error("vt_ratio must be a multiple of 0.1", 0) end
     return { ct_ratio = options.ct_ratio, vt_ratio = options.vt_ratio }
   end,
   spaces = registers.spaces,

@@ -1,4 +1,5 @@
 -- The alarms that the firmware derives from the plant's measurements and from its history.
+local raise = require("lib.faults").raise
 local timer = require "lib.timer"
 
 local alarms = {}
@@ -7,13 +8,6 @@ local PRE_ALARM_S, PRE_ALARM_PCT, WORN_PCT, DISCHARGE_TIMEOUT_S = 300, 20, 80, 2
 local LOW_SOC_PCT = { bms_low_soc_alarm = 10, bms_low_soc_secondary = 5, bms_low_soc_primary = 1 }
 local OUTPUT_TOLERANCE, OUTPUT_TOLERANCE_HZ = 0.1, 3
 local FREQUENT, FREQUENT_WITHIN_S = 5, 3600
-
----@param device Firmware
----@param active any
----@param ... string
-local function raise(device, active, ...)
-  for _, name in ipairs{ ... } do device:raise(name, not not active) end
-end
 
 ---Whether a state has begun five times within the last hour.
 ---@param device Firmware
@@ -40,8 +34,7 @@ local function watch_battery(device)
   raise(device, discharging and device:above("discharge_s", DISCHARGE_TIMEOUT_S),
     "discharge_timeout", "rectifier_discharge_timeout")
   raise(device, present and device:below("battery.soh_pct", WORN_PCT), "battery_maintenance_due")
-  raise(device, not device.battery.connected, "battery_switch_open")
-  device:watch("battery.connected")
+  raise(device, not device:watch("battery.connected"), "battery_switch_open")
   for name, soc_pct in pairs(LOW_SOC_PCT) do
     raise(device, device.settings.has_bms == 1 and device:below("battery.soc_pct", soc_pct), name)
   end

@@ -88,10 +88,6 @@ return function(family)
     fault = function(device, name, active)
       if not active then return end
       protection.latch(device, name)
-      if name == "ems_communication_fault" and (device.quirks.ems_timeout_s or 0) > 0
-        and device.link.idle_s >= device.quirks.ems_timeout_s then
-        device:report("watchdog", name, ("no request came for %g s in EMS mode"):format(device.quirks.ems_timeout_s))
-      end
       records.log_fault(device, name)
     end,
   }

@@ -1,4 +1,5 @@
 -- The modes of holding register 26, and those that override it. Each writes its aim into the intent.
+local intents = require "lib.intents"
 local schedule = require "jda.schedule"
 
 local modes = {}
@@ -38,7 +39,7 @@ end
 
 ---Holds the converter's AC power. PV that it does not need charges the battery, and is curtailed once that is full.
 local function dispatch(device, intent, power_w)
-  intent.hold, intent.low_w, intent.high_w = "bridge", power_w, power_w
+  intents.hold(intent, "bridge", power_w)
   if device:watch "grid_code.under_droop.active" then return end
   intent.output_limit_w = math.min(intent.output_limit_w, math.max(0, power_w))
 end
@@ -116,7 +117,8 @@ function MODES.constant_power(device, config, intent)
 end
 
 function MODES.forced_charge(_, config, intent)
-  intent.hold, intent.low_w, intent.high_w, intent.input_limit_w = "battery", FULL_W, FULL_W, config.grid_charge_power
+  intents.hold(intent, "battery", FULL_W)
+  intent.input_limit_w = config.grid_charge_power
 end
 
 function MODES.grid_load(_, config, intent)
@@ -129,7 +131,8 @@ local function run_ems(device, config, intent, effects)
 end
 
 local function run_dc_source(config, intent)
-  intent.hold, intent.low_w, intent.high_w, intent.charge_end_v = "battery", FULL_W, FULL_W, config.voltage_reference
+  intents.hold(intent, "battery", FULL_W)
+  intent.charge_end_v = config.voltage_reference
 end
 
 ---@param device Firmware

@@ -95,6 +95,15 @@ local function watch_output(device, config)
   protection.trip(device, "out_l2_overcurr_fault", overcurrent)
 end
 
+local function watch_ems(device, config)
+  local name, timeout_s = "ems_communication_fault", device.quirks.ems_timeout_s or 0
+  local unheard = config.ems and timeout_s > 0 and device:above("link.idle_s", timeout_s)
+  if unheard and not device:has_fault(name) then
+    device:report("watchdog", name, ("no request came for %g s in EMS mode"):format(timeout_s))
+  end
+  protection.raise(device, name, unheard)
+end
+
 local function watch_ac_side(device, config)
   local rated_a = device.rated_w / device.phases / device.site.grid.nominal_v
   protection.trip(device, "grid_curr_high_fault", exceeds(device, "bridge.mean_current_a", config.ac_current_max))
@@ -102,9 +111,7 @@ local function watch_ac_side(device, config)
   protection.raise(device, "dc_gfdi_fault", config.gfdi and device:above("leakage_ma", GFDI_MA))
   protection.raise(device, "ac_grid_curr_dc_high_fault", device:above("dc_injection_ma", math.max(1000, 5 * rated_a)))
   protection.raise(device, "cp_communication_fault", config.cp and not device:has_part "meter2")
-  local timeout_s = device.quirks.ems_timeout_s or 0
-  protection.raise(device, "ems_communication_fault",
-    config.ems and timeout_s > 0 and device:above("link.idle_s", timeout_s))
+  watch_ems(device, config)
 end
 
 ---@param device Firmware

@@ -54,9 +54,7 @@ end
 ---A sample in its unit, or two fields such as "day_hour" as the bytes of a word.
 local function log_value(device, n, part)
   local entry = history.entries(device, LOG)[n]
-  if not entry then return 0 end
-  local high, low = part:match "^(%a+)_(%a+)$"
-  return high and entry[high] % 100 << 8 | entry[low] or entry.samples[tonumber(part:match "%d+")]
+  return entry and (history.word(entry, part) or entry.samples[tonumber(part:match "%d+")]) or 0
 end
 
 ---Books what has flowed since the last time to the slot of the day in which that was.

@@ -15,17 +15,9 @@ local DAYS = { [6] = "saturday", [7] = "sunday" }
 ---@field start_min integer
 ---@field end_min integer
 
-local function edges(settings, name, high, low, per_high)
-  local function edge(which) return settings[name .. which .. high] * per_high + settings[name .. which .. low] end
-  return edge "_start_", edge "_end_"
-end
-
----A season includes both its days, and may pass the new year. Month 0 leaves it unused.
 local function in_season(device, season)
-  local today = device.clock.month * 100 + device.clock.day
   for n = 1, 4 do
-    local first, last = edges(device.settings, season .. n, "month", "day", 100)
-    if first >= 100 and last >= 100 and (today - first) % 1300 <= (last - first) % 1300 then return true end
+    if windows.in_dates(device, device.settings, season .. n) then return true end
   end
   return false
 end
@@ -39,10 +31,11 @@ local function table_prefix(device)
 end
 
 local function periods_of(device, prefix)
-  local periods = {}
+  local periods, settings = {}, device.settings
   for _, kind in ipairs(holding.PERIODS) do
     for number = 1, 5 do
-      local start_min, end_min = edges(device.settings, prefix .. kind .. number, "hour", "minute", 60)
+      local name = prefix .. kind .. number
+      local start_min, end_min = windows.minutes(settings, name .. "_start"), windows.minutes(settings, name .. "_end")
       if start_min ~= end_min then
         periods[#periods + 1] = { kind = kind, number = number, start_min = start_min, end_min = end_min }
       end

@@ -1,4 +1,5 @@
 -- Starting the site's generator by rule, and running from it. On a site without one, nothing here arms a watch.
+local intents = require "lib.intents"
 local switch = require "lib.switch"
 
 local generator = {}
@@ -50,7 +51,7 @@ end
 ---@param charge_w number the most to charge with from the generator; PV comes on top
 ---@param limit_w number the most to draw from the generator. The battery gives what the load needs beyond that
 function generator.charge(intent, charge_w, limit_w)
-  intent.hold, intent.low_w, intent.high_w = "grid", limit_w, limit_w
+  intents.hold(intent, "grid", limit_w)
   intent.battery_min_w, intent.battery_max_w, intent.deadband_w = nil, nil, nil
   intent.export_limit_w, intent.input_limit_w = 0, charge_w
 end

@@ -30,4 +30,13 @@ function history.entries(device, ring)
   return device.flash[ring.name] or {}
 end
 
+---Two of an entry's fields as the bytes of a word. The year loses its century.
+---@param entry HistoryEntry
+---@param pair string such as "day_hour"
+---@return integer? word nil if `pair` is not of that form
+function history.word(entry, pair)
+  local high, low = pair:match "^(%a+)_(%a+)$"
+  return high and entry[high] % 100 << 8 | entry[low]
+end
+
 return history

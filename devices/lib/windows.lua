@@ -1,4 +1,4 @@
--- Daily time windows on a device's own clock.
+-- Windows of times, weekdays and dates on a device's own clock.
 local windows = {}
 
 local DAY_S = 86400
@@ -30,6 +30,27 @@ end
 ---@param device Firmware
 function windows.wake_at_midnight(device)
   device:wake_in(DAY_S - device.clock.local_s % DAY_S)
+end
+
+---Whether today is among the days of a mask, and runs `update` at midnight.
+---@param device Firmware
+---@param mask number bit 0 is Monday
+---@return boolean
+function windows.on_weekday(device, mask)
+  windows.wake_at_midnight(device)
+  return mask // 2 ^ (device.clock.weekday - 1) % 2 == 1
+end
+
+---Whether today is between the dates that NAME_start_month, _start_day, _end_month and _end_day hold. Both days count,
+---and the range may pass the new year. Month 0 leaves it unused.
+---@param device Firmware
+---@param values table
+---@param name string
+---@return boolean
+function windows.in_dates(device, values, name)
+  local function date(edge) return 100 * values[name .. edge .. "_month"] + values[name .. edge .. "_day"] end
+  local first, last, today = date "_start", date "_end", 100 * device.clock.month + device.clock.day
+  return first >= 100 and last >= 100 and (today - first) % 1300 <= (last - first) % 1300
 end
 
 return windows

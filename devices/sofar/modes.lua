@@ -1,4 +1,5 @@
 -- The energy storage modes of 0x1110, and the limits on the AC side that hold in all of them.
+local intents = require "lib.intents"
 local passive = require "sofar.passive"
 local rules = require "sofar.rules"
 
@@ -10,11 +11,6 @@ local function self_use()
   return { deadband_w = DEADBAND_W }
 end
 
----Bounds, since a battery that is merely held would still take the PV that the AC side has no room for.
-local function fixed(battery_w)
-  return { battery_min_w = battery_w, battery_max_w = battery_w }
-end
-
 local INTENTS = { self_use = self_use, generator = self_use, passive = passive.intent }
 
 function INTENTS.time_of_use(device)
@@ -23,14 +19,12 @@ function INTENTS.time_of_use(device)
   if device:above("battery.soc_pct", rule.tou_charge_target_soc) then
     return { deadband_w = DEADBAND_W, battery_min_w = 0 }
   end
-  local intent = fixed(rule.tou_charge_power)
-  intent.soc_ceiling_pct = rule.tou_charge_target_soc
-  return intent
+  return intents.fix_battery({ soc_ceiling_pct = rule.tou_charge_target_soc }, rule.tou_charge_power)
 end
 
 function INTENTS.timing(device)
   local battery_w = rules.timed_w(device) or device.quirks.timing_idles and 0
-  return battery_w and fixed(battery_w) or self_use()
+  return battery_w and intents.fix_battery({}, battery_w) or self_use()
 end
 
 function INTENTS.peak_shaving(device)

@@ -64,16 +64,10 @@ end
 ---Values that make no sense are left for the plant to refuse.
 ---@param model SofarModel
 ---@param given table the scenario's options
----@return table
-function options.defaults(model, given)
-  hardware.check_phases(given, model.phases, model.title)
-  local rated_w = hardware.positive(given.rated_w) or model.default_w
-  return {
-    rated_w = rated_w,
-    phases = model.phases,
-    pv = hardware.pv(hardware.part(given, "pv"), { strings = 2, nominal_v = model.pv_v, peak_w = rated_w }),
-    battery = battery_defaults(model, rated_w, hardware.part(given, "battery")),
-  }
+---@param defaults table to add to
+function options.defaults(model, given, defaults)
+  hardware.check_serial(given, 14)
+  defaults.battery = battery_defaults(model, defaults.rated_w, hardware.part(given, "battery"))
 end
 
 return options

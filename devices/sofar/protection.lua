@@ -13,7 +13,7 @@ local function hardware_causes(device, model, causes)
   causes.iso_fault = device:below("pv.insulation_kohm", 100)
   causes.temp_fault_env1 = device:above("converter.case_temp_c", 80)
   causes.over_temp_derating = device:above("converter.temp_c", 75)
-  causes.pv_ovp = device:above("pv.voltage_v", model.pv_max_v)
+  causes.pv_ovp = device:above("pv.voltage_v", model.pv.max_v)
   local overload = device.alarm.overloaded and device.overload_w / device.rated_w
   local level = overload and (overload > 1.5 and 3 or overload > 1.25 and 2 or 1)
   causes.overload1, causes.overload2, causes.overload3 = level == 1, level == 2, level == 3

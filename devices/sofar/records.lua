@@ -36,9 +36,7 @@ end
 ---@return integer
 function records.event_word(device, n, part)
   local event = history.entries(device, EVENTS)[n]
-  if not event then return 0 end
-  local high, low = part:match "(%a+)_(%a+)"
-  return high and event[high] % 100 << 8 | event[low] or event.id
+  return event and (history.word(event, part) or event.id) or 0
 end
 
 ---The period of the nth value. Those of a lifetime count back from this year.

@@ -64,22 +64,14 @@ function rules.timed_w(device)
   end
 end
 
----A range of dates may pass the new year.
 local function applies_today(device, rule)
-  local clock = device.clock
-  if math.tointeger(rule.tou_days_of_week) >> math.tointeger(clock.weekday - 1) & 1 == 0 then return false end
-  local today = 32 * clock.month + clock.day
-  local first = 32 * rule.tou_date_start_month + rule.tou_date_start_day
-  local last = 32 * rule.tou_date_end_month + rule.tou_date_end_day
-  if first <= last then return today >= first and today <= last end
-  return today >= first or today <= last
+  return windows.on_weekday(device, rule.tou_days_of_week) and windows.in_dates(device, rule, "tou_date")
 end
 
 ---The time-of-use rule that applies now, if any.
 ---@param device Firmware
 ---@return Values?
 function rules.tariff(device)
-  windows.wake_at_midnight(device)
   for _, page in ipairs(commit.pages(device, rules.time_of_use)) do
     local rule = commit.values(device, rules.time_of_use, page)
     if rule.tou_on_off_control == "on" and applies_today(device, rule) and inside(device, rule, "tou_charge") then

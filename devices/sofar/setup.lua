@@ -136,9 +136,8 @@ setup.ct_calibration = group {
 ---@param device Firmware
 ---@param model SofarModel
 function setup.start(device, model)
-  local settings, serial = device.settings, device.options.serial or model.serial(device.rated_w)
-  if not serial:match("^" .. ("%w"):rep(14) .. "$") then error("serial must be 14 letters and digits", 0) end
-  settings.serial_number = serial
+  local settings = device.settings
+  settings.serial_number = device.options.serial or model.serial(device.rated_w)
   for n = 1, PV_INPUTS do settings[CHANNELS[n]] = n end
   for n = 1, device.battery.present and model.battery_inputs(device.rated_w) or 0 do
     settings[CHANNELS[PV_INPUTS + n]] = FIRST_BATTERY_TYPE

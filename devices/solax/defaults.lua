@@ -1,4 +1,4 @@
--- The plant around a unit that a scenario leaves open: its rating, array and battery.
+-- The plant around a unit that a scenario leaves open: its battery and heater.
 local hardware = require "lib.hardware"
 local tou = require "solax.tou"
 
@@ -21,40 +21,21 @@ end
 local function battery_defaults(model, battery)
   local capacity_wh = hardware.positive(battery.capacity_wh) or 11600
   local stack = stack_for(model, capacity_wh)
-  local cells_per_module = math.floor(stack.volts / hardware.cell_v(battery.chemistry) + 0.5)
+  local cells_per_module = hardware.cells(stack.volts, battery.chemistry)
   return { capacity_wh = capacity_wh, cells = stack.count * cells_per_module, cells_per_module = cells_per_module }
-end
-
-local function pv_defaults(model, options, rated_w)
-  local pv = hardware.part(options, "pv")
-  if options.style == "fit" then
-    if next(pv) then error("a Fit has no PV inputs", 0) end
-    return nil
-  end
-  return hardware.pv(pv, { strings = 2, nominal_v = model.pv_v, peak_w = rated_w })
-end
-
-local function check(model, options)
-  hardware.check_phases(options, model.phases, model.title)
-  if type(options.serial) == "string" and not options.serial:find("^" .. ("%w"):rep(14) .. "$") then
-    error("serial must be 14 letters and digits", 0)
-  end
-  if type(options.tou) == "table" then tou.check(options.tou) end
 end
 
 ---Raises an error for options that the model cannot have. The plant checks their types and ranges.
 ---@param model SolaxModel
 ---@param options table as the scenario gave them
----@return table defaults
-return function(model, options)
-  check(model, options)
-  local rated_w = hardware.positive(options.rated_w) or model.default_rated_w
-  local battery = battery_defaults(model, hardware.part(options, "battery"))
-  return {
-    phases = model.phases,
-    rated_w = rated_w,
-    pv = pv_defaults(model, options, rated_w),
-    battery = battery,
-    battery_heater = { power_w = HEATER_W_PER_WH * battery.capacity_wh },
-  }
+---@param defaults table to add to
+return function(model, options, defaults)
+  hardware.check_serial(options, 14)
+  if options.tou then tou.check(options.tou) end
+  if options.style == "fit" then
+    if next(hardware.part(options, "pv")) then error("a Fit has no PV inputs", 0) end
+    defaults.pv = nil
+  end
+  defaults.battery = battery_defaults(model, hardware.part(options, "battery"))
+  defaults.battery_heater = { power_w = HEATER_W_PER_WH * defaults.battery.capacity_wh }
 end

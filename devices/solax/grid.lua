@@ -1,5 +1,6 @@
 -- Grid protection, grid support and the meters' directions, from the settings to the plant.
 local grid_support = require "lib.grid_support"
+local metering = require "lib.metering"
 
 local grid = {}
 
@@ -70,14 +71,11 @@ local function configure_curves(device, settings)
   code.lock_out_pct = locks and settings[mode .. "_lock_out"] or 0
 end
 
----Two settings change inputs that are the scenario's too, so they keep what they found.
+---The transfer time is the scenario's too, so the fast one keeps what it found.
 local function configure_wiring(device, settings)
   local memory = device.memory
   device.grid_meter.inverted = settings.meter1_direction == "negative"
-  local turned = settings.meter2_direction == "negative" or nil
-  if device:has_part("meter2") and turned ~= memory.meter2_turned then
-    device.meter2.reversed, memory.meter2_turned = not device.meter2.reversed, turned
-  end
+  metering.turn_meter2(device, settings.meter2_direction == "negative")
   if settings.fast_off_grid == "enabled" then
     memory.slow_transfer_s = memory.slow_transfer_s or device.transfer_s
     device.transfer_s = FAST_TRANSFER_S

@@ -3,29 +3,21 @@ local defaults = require "solax.defaults"
 local drm = require "solax.drm"
 local faults = require "solax.faults"
 local firmware = require "solax.firmware"
+local hardware = require "lib.hardware"
 local protection = require "solax.protection"
 local quirks = require "solax.quirks"
 local registers = require "solax.registers"
 
----@class SolaxModel
----@field title string
----@field phases 1|3
----@field ratings_w integer[]
----@field default_rated_w integer
+---@class SolaxModel: InverterRange
 ---@field power_step_w integer the worth of one count in most power settings
 ---@field battery_v number[] the lowest and the highest battery voltage
----@field pv_v number a usual string voltage
----@field pv_max_v number
 ---@field serial fun(rated_w: integer, fit: boolean): string
 
 ---@param model SolaxModel
 ---@return table profile
 return function(model)
-  return {
-    title = model.title,
-    kind = "inverter",
+  return hardware.inverter(model, {
     mode = "work_mode",
-    ratings_w = model.ratings_w,
     line = { unit = 1, baud = 19200, least_interval = "1s" },
     circuits = { { name = "dry_contact", on = "site" }, { name = "battery_heater", on = "site" } },
     options = {
@@ -35,12 +27,12 @@ return function(model)
       tou = { type = "table", help = "The slots of TOU mode, which a real unit gets from the vendor's app" },
     },
     quirks = quirks(model),
-    defaults = function(options) return defaults(model, options) end,
+    defaults = function(options, chosen) defaults(model, options, chosen) end,
     variant = function(options) return { rated_w = options.rated_w or model.default_rated_w } end,
     spaces = function(variant) return registers(model, variant) end,
     faults = drm.add_to(faults.list(model)),
     state = { meter_reads = 0, battery_awake = 0, leads = 0 },
     keeps = protection.recorded,
     firmware = firmware(model),
-  }
+  })
 end

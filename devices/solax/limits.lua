@@ -1,4 +1,6 @@
 -- What bounds the power in every mode: export, import, output and current limits, and the off-grid settings.
+local intents = require "lib.intents"
+
 local limits = {}
 
 local MOST_H34T_A = 25
@@ -38,13 +40,6 @@ function limits.intent(device)
   }
 end
 
----Without its meter it cannot follow the load, and keeps the export limit at its own terminals.
-local function go_blind(intent)
-  if intent.hold == "grid" then intent.hold, intent.low_w, intent.high_w = "battery", 0, 0 end
-  intent.output_limit_w = math.min(intent.output_limit_w, intent.export_limit_w)
-  intent.export_limit_w, intent.import_limit_w = nil, nil
-end
-
 ---Whether it can measure the grid.
 ---@param device Firmware
 ---@param effects table
@@ -60,7 +55,7 @@ end
 function limits.narrow(device, intent, effects)
   local settings = device.settings
   if settings.mppt == "disabled" or settings.machine_style == "fit" then intent.pv_limit_w = 0 end
-  if not limits.meter_reads(device, effects) then go_blind(intent) end
+  if not limits.meter_reads(device, effects) then intents.go_blind(intent) end
   intent.grid_relay = not effects.leave_grid
   intent.backup = not effects.no_island and (device.battery.present or settings.off_grid_without_battery == "enabled")
   device.converter.fan_failed = effects.fan or false

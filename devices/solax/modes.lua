@@ -1,4 +1,5 @@
 -- The work modes, which apply while there is no remote control.
+local intents = require "lib.intents"
 local plans = require "solax.plans"
 local tou = require "solax.tou"
 local windows = require "lib.windows"
@@ -61,7 +62,7 @@ function MODES.manual(device, intent, settings)
   elseif device.quirks.manual_stop_takes_pv then
     intent.battery_min_w = 0
   else
-    plans.rest(intent)
+    intents.fix_battery(intent, 0)
   end
 end
 

@@ -23,20 +23,6 @@ function plans.window(device, name)
   return start_min, end_min == LAST_MINUTE and start_min ~= end_min and DAY_MINUTES or end_min
 end
 
----Holds the battery or the AC port at one power, in that point's sign.
----@param intent table
----@param point "battery"|"ac"
----@param power_w number
-function plans.hold(intent, point, power_w)
-  intent.hold, intent.low_w, intent.high_w = point, power_w, power_w
-end
-
----Keeps the battery still, even against an export limit.
----@param intent table
-function plans.rest(intent)
-  intent.battery_min_w, intent.battery_max_w = 0, 0
-end
-
 ---Forbids discharge, and charges with at least that power while the SoC is below the target.
 ---@param device Firmware
 ---@param intent table

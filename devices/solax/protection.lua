@@ -10,9 +10,9 @@ local MOST_PER_NOMINAL_V = 1.55 -- of a string at open circuit in the deepest co
 
 ---A string's voltage is costly to watch, so that is done only for one that could reach the limit.
 local function pv_too_high(model, device)
-  local safe_v = model.pv_max_v / MOST_PER_NOMINAL_V
+  local safe_v = model.pv.max_v / MOST_PER_NOMINAL_V
   local could = device:above("pv.string1.nominal_v", safe_v) or device:above("pv.string2.nominal_v", safe_v)
-  return could and device:above("pv.voltage_v", model.pv_max_v)
+  return could and device:above("pv.voltage_v", model.pv.max_v)
 end
 
 ---Low or high enough to be the wrong stack of modules.

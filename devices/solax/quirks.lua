@@ -1,18 +1,15 @@
 -- Misbehaviours of real units, and points on which the vendor's protocol and its clients disagree.
-local function flag(help)
-  return { default = false, help = help }
-end
+local quirk = require "lib.quirk"
+
+local flag, choice = quirk.flag, quirk.choice
 
 ---@param model SolaxModel
 ---@return table quirks
 return function(model)
   return {
     locked = flag "Starts locked, as after a restart",
-    locked_reply = {
-      default = "exception",
-      values = { "exception", "echo", "silence" },
-      help = "What a write gets while locked: exception 04, the normal reply without effect, or nothing",
-    },
+    locked_reply = choice({ "exception", "echo", "silence" },
+      "What a write gets while locked: exception 04, the normal reply without effect, or nothing"),
     only_6868_unlocks = flag "The password in 00E1 no longer unlocks",
     relocks_after_s = {
       default = 0,
@@ -20,20 +17,14 @@ return function(model)
       help = "Locks itself after this long under remote control; 0 is never",
     },
     any_unit = flag "On TCP it answers every free unit id, as the vendor's dongle may",
-    dongle_write_reply = {
-      default = "normal",
-      values = { "normal", "stale", "zero_length", "unit_0", "missing" },
-      help = "What a write that takes effect gets on TCP: an old read's reply, header length 0, unit id 0, or nothing",
-    },
+    dongle_write_reply = choice({ "normal", "stale", "zero_length", "unit_0", "missing" },
+      "What a write that takes effect gets on TCP: an old read's reply, header length 0, unit id 0, or nothing"),
 
     manual_stop_takes_pv = flag "In manual mode, stop still lets PV charge the battery",
     backup_never_discharges = flag "Backup mode keeps the battery for outages",
     backup_floor_from_30 = flag "Backup mode's minimum SoC takes 30 to 100 %, not 15 to 100 %",
-    export_limit_step_w = {
-      default = model.power_step_w,
-      values = { 1, 10 },
-      help = "The worth of one count of the export limit, which differs between units of one model",
-    },
+    export_limit_step_w = choice({ 1, 10 },
+      "The worth of one count of the export limit, which differs between units of one model", model.power_step_w),
     peak_limits_in_watts = model.phases == 3 and flag "The peak shaving limits are written in 1 W, not 10 W" or nil,
     ev_flag_reads_as_written = flag "010F reads back 00E1 as it was written, not inverted",
 

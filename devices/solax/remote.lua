@@ -1,6 +1,6 @@
 -- Remote power control, which overrides the work mode until a target is reached or a timer runs out.
 local exception = require "lib.exception"
-local plans = require "solax.plans"
+local intents = require "lib.intents"
 local timer = require "lib.timer"
 
 local remote = {}
@@ -81,24 +81,20 @@ local function has_lasted(device, since_s, duration_s)
 end
 
 local function has_reached_soc(device, intent, charging, target_pct)
-  if charging then
-    intent.soc_ceiling_pct = math.min(intent.soc_ceiling_pct, target_pct)
-    return device:above("battery.soc_pct", target_pct)
-  end
-  intent.soc_floor_pct = math.max(intent.soc_floor_pct, target_pct)
-  return device:below("battery.soc_pct", target_pct)
+  intents.stop_at(intent, charging, target_pct)
+  return (charging and device.above or device.below)(device, "battery.soc_pct", target_pct)
 end
 
 local function drive_pv_and_battery(intent, pv_limit_w, battery_w)
   intent.pv_limit_w = pv_limit_w
-  plans.hold(intent, "battery", battery_w)
+  intents.hold(intent, "battery", battery_w)
 end
 
 -- Each mode narrows the intent, and returns whether it has finished.
 local MODES = {}
 
 function MODES.power(device, intent, settings, run)
-  plans.hold(intent, "ac", -settings.remote_power)
+  intents.hold(intent, "ac", -settings.remote_power)
   local most_var = remote.most_var(device.rated_w)
   intent.reactive = "fixed_var"
   intent.reactive_var = -math.max(-most_var, math.min(most_var, settings.remote_reactive_power))
@@ -106,19 +102,19 @@ function MODES.power(device, intent, settings, run)
 end
 
 function MODES.energy(device, intent, settings, run)
-  plans.hold(intent, "ac", -settings.remote_charge_power)
+  intents.hold(intent, "ac", -settings.remote_charge_power)
   local counter = settings.remote_charge_power > 0 and "absorbed_wh" or "delivered_wh"
   return device:above("ac." .. counter, run[counter] + settings.remote_energy)
 end
 
 function MODES.soc(device, intent, settings)
-  plans.hold(intent, "ac", -settings.remote_charge_power)
+  intents.hold(intent, "ac", -settings.remote_charge_power)
   return has_reached_soc(device, intent, settings.remote_charge_power >= 0, settings.remote_soc)
 end
 
-function MODES.push_power(_, intent, settings) plans.hold(intent, "battery", -settings.remote_push_power) end
+function MODES.push_power(_, intent, settings) intents.hold(intent, "battery", -settings.remote_push_power) end
 
-function MODES.push_zero(_, intent) plans.rest(intent) end
+function MODES.push_zero(_, intent) intents.fix_battery(intent, 0) end
 
 function MODES.self_consume(_, intent) intent.low_w, intent.high_w = 0, 0 end
 

@@ -1,5 +1,5 @@
 -- Idle, when neither PV nor battery has anything to give, and hot standby, when there is hardly any load.
-local plans = require "solax.plans"
+local intents = require "lib.intents"
 local timer = require "lib.timer"
 
 local sleep = {}
@@ -61,7 +61,7 @@ function sleep.run(device, intent, controlled, disturbed)
   local standby = in_standby(device, quiet and not intent.battery_max_w)
 
   memory.resting = timer.held(device, "idle", spent, IDLE_AFTER_S) and "idle" or standby and "standby" or nil
-  if memory.resting then plans.rest(intent) end
+  if memory.resting then intents.fix_battery(intent, 0) end
   if memory.resting == "idle" then intent.battery_relay = false end
   return memory.resting
 end

@@ -1,4 +1,5 @@
 -- TOU mode. Its slots come from the option `tou`, and the registers show the one in force.
+local intents = require "lib.intents"
 local plans = require "solax.plans"
 local windows = require "lib.windows"
 
@@ -28,11 +29,11 @@ end
 function SLOTS.discharge(device, intent, slot, settings)
   intent.soc_floor_pct = math.max(intent.soc_floor_pct, slot.soc_pct or 0)
   settings.tou_discharge_power, settings.tou_discharge_min_soc = slot.power_pct or 100, intent.soc_floor_pct
-  plans.hold(intent, "ac", device.rated_w * (slot.power_pct or 100) / 100)
+  intents.hold(intent, "ac", device.rated_w * (slot.power_pct or 100) / 100)
 end
 
 function SLOTS.battery_off(device, intent)
-  if not plans.charge_to(device, intent, intent.soc_floor_pct, math.huge) then plans.rest(intent) end
+  if not plans.charge_to(device, intent, intent.soc_floor_pct, math.huge) then intents.fix_battery(intent, 0) end
 end
 
 function SLOTS.peak_shaving(_, intent, slot, settings)

@@ -30,7 +30,7 @@ local function check_package(device, write)
   local number, done = write.values.upgrade_package, device.settings.upgrade_packages_done
   if number == done and done > 0 and device.memory.upgrade then return "ignore", "it has that package already" end
   if not takes_packages(device) then return exception.DEVICE_FAILURE, "no download is in progress" end
-  if number ~= done + 1 then return 3, ("package %d is next"):format(done + 1) end
+  if number ~= done + 1 then return exception.ILLEGAL_VALUE, ("package %d is next"):format(done + 1) end
 end
 
 ---@param device Firmware

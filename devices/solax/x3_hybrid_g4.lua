@@ -6,8 +6,7 @@ return require "solax.hybrid_g4" {
   default_rated_w = 10000,
   power_step_w = 10,
   battery_v = { 180, 800 },
-  pv_v = 600,
-  pv_max_v = 1000,
+  pv = { strings = 2, nominal_v = 600, max_v = 1000 },
   serial = function(rated_w, fit)
     return ("%s34A%02dVP000001"):format(fit and "F" or "H", rated_w // 1000)
   end,

@@ -1,4 +1,5 @@
 -- What every SunSpec device has: model 1, and the ways in which devices lay out their maps.
+local hardware = require "lib.hardware"
 local port = require "lib.port"
 
 local common = {}
@@ -46,6 +47,12 @@ function common.quirks(more)
     coarse_scale = { default = false,
       help = "Scale factors of power, current and energy are 1 higher, which catches a driver that assumes them" },
   }, more)
+end
+
+---Raises an error for a text that its point cannot hold.
+---@param options table
+function common.check(options)
+  hardware.check_lengths(options, { manufacturer = 32, model = 32, version = 16, serial = 32 })
 end
 
 ---@param device Firmware

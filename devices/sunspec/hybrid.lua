@@ -30,7 +30,10 @@ return {
     over_excited_positive = { default = false,
       help = "A positive OutPFSet is over-excited, and the signs of PFRtg and PFMin turn with it" },
   },
-  defaults = size.defaults,
+  defaults = function(options, site)
+    common.check(options)
+    return size.defaults(options, site)
+  end,
   variant = size.of,
   spaces = spaces,
   faults = faults.list,

@@ -34,6 +34,10 @@ return {
     export_positive = { default = false, help = "W, VAR and PF are positive on export, as on SolarEdge meters" },
     signed_current = { default = false, help = "Currents take the sign of their phase's W" },
   },
+  defaults = function(options)
+    common.check(options)
+    return {}
+  end,
   variant = function(options) return { rated_w = options.rated_w } end,
   spaces = function(variant) return models.spaces({ common.model(), meter_model(variant) }, variant) end,
   faults = {

@@ -3,12 +3,13 @@ import pytest
 
 from harness import refusal
 
-SCENARIO = """plant.clock{ step = "1s" }
-    local home = plant.site{ name = "home", load = 500 }
-    plant.tcp{ name = "lan", port = 0, units = {
+UNITS = """
       home:device("solax.x3_hybrid_g4", { name = "solax", pv = { available_w = 900 } }),
       home:device("eastron.sdm630", { name = "meter" }), home:device("sofar.hyd_3ph", { name = "sofar" }),
-      home:device("pylontech.hv", { name = "bms" }), home:device("bytewatt.tph", { name = "bytewatt" }) } }
+      home:device("pylontech.hv", { name = "bms" }), home:device("bytewatt.tph", { name = "bytewatt" })"""
+SCENARIO = """plant.clock{ step = "1s" }
+    local home = plant.site{ name = "home", load = 500 }
+    plant.tcp{ name = "lan", port = 0, units = { %s } }
     plant.script(function()
       plant.wait_until(function() return home.load.power_w == 1 end)
       for _, it in ipairs(plant.findings()) do print(it.kind, it.device, it.count, it.text) end
@@ -22,7 +23,7 @@ SCENARIO = """plant.clock{ step = "1s" }
 
 @pytest.fixture
 def plant(start):
-    return start(SCENARIO)
+    return start(SCENARIO % UNITS)
 
 
 def printed(plant, kind):
@@ -99,3 +100,17 @@ def test_the_review_and_the_log_are_bounded(plant):
         plant.unit(1).write(0x42, count)
     assert len(printed(plant, "exception")) == 64
     assert printed(plant, "log") == ["1000 | 1100 | applied | export_limit | 10990"]
+
+
+@pytest.mark.parametrize("profile, quirks, request_pdu, kind, text", [
+    ("sunspec.hybrid", "", "10 9D29 0005 0A 0BB8 0000 0005 0000 0001", "watchdog", "controls_WMaxLimPct reverted"),
+    ("sunspec.hybrid", "", "10 9D4A 0004 08 0000 0000 0000 0005", "watchdog", "storage_InOutWRte reverted"),
+    ("jda.hbi", "ems_timeout_s = 5", "06 0020 0001", "watchdog", "no request came for 5 s in EMS mode"),
+    ("bytewatt.tph", "dispatch_whole_block = true", "06 0880 0001", "partial_write", "must be written whole"),
+])
+def test_a_finding_of_one_vendor(start, profile, quirks, request_pdu, kind, text):
+    plant = start(SCENARIO % f'home:device("{profile}", {{ name = "it", quirks = {{ {quirks} }} }})')
+    plant.pdu(1, request_pdu)
+    plant.advance(10)
+    [finding] = printed(plant, kind)
+    assert finding.startswith("home.it | 1 |") and text in finding
