@@ -59,7 +59,7 @@ static void report_write(const struct job *job, struct vp_write write, enum vp_v
         write, verdict == VP_ACCEPT ? VP_WRITE_APPLIED : VP_WRITE_IGNORED, 0, answer->reason};
     if (verdict == VP_ANSWERED && !answer->length) {
         report.outcome = VP_WRITE_UNANSWERED;
-    } else if (verdict == VP_ANSWERED && answer->length > 1 && answer->pdu[0] & VP_EXCEPTION_FLAG) {
+    } else if (verdict == VP_ANSWERED && vp_answer_exception(answer)) {
         report.outcome = VP_WRITE_REFUSED;
         report.exception = answer->pdu[1];
     }

@@ -38,6 +38,12 @@ struct vp_answer {
     char reason[200]; /* why it refused, ignored or stayed silent; otherwise empty */
 };
 
+/* The exception that it holds, or 0. */
+static inline uint8_t vp_answer_exception(const struct vp_answer *answer)
+{
+    return answer->length > 1 && answer->pdu[0] & VP_EXCEPTION_FLAG ? answer->pdu[1] : 0;
+}
+
 /* The device's path, such as "home.inverter". */
 const char *vp_device_path(const struct vp_device *device);
 

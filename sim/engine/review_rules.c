@@ -1,5 +1,6 @@
 #include "sim/engine/review_rules.h"
 
+#include "sim/base/maths.h"
 #include "sim/base/memory.h"
 #include "sim/device/hints.h"
 #include "sim/device/registers.h"
@@ -7,7 +8,6 @@
 #include "sim/engine/write_log.h"
 #include "sim/link/traffic.h"
 
-#include <math.h>
 #include <stdio.h>
 
 /* A master that aims at the vendor's interval misses it by a little, now and then. */
@@ -69,8 +69,8 @@ static void review_pace(struct vp_review *review, const struct vp_traffic *traff
 {
     struct vp_device *device = traffic->device;
     const double least_s = device->map->least_interval_s;
-    const double gap_s = fmax(traffic->monotonic_s - device->heard.monotonic_s,
-                              (double)(traffic->elapsed_ms - device->heard.elapsed_ms) / 1000);
+    const double gap_s = vp_max(traffic->monotonic_s - device->heard.monotonic_s,
+                                (double)(traffic->elapsed_ms - device->heard.elapsed_ms) / 1000);
     if (device->heard.monotonic_s > 0 && gap_s < INTERVAL_TOLERANCE * least_s)
         vp_review_note(review, VP_FINDING_FAST_POLLING, device, "",
                        "a request came %.0f ms after the one before; the vendor asks for %.0f ms",
@@ -82,7 +82,7 @@ static void review_pace(struct vp_review *review, const struct vp_traffic *traff
 static void review_extent(struct vp_review *review, const struct vp_device *device,
                           const struct vp_space *space, struct vp_addresses addresses, bool writes)
 {
-    const struct vp_row *row = addresses.count ? vp_registers_split(space, addresses) : NULL;
+    const struct vp_row *row = vp_registers_split(space, addresses);
     if (row && !row->is_text)
         vp_review_note(review, writes ? VP_FINDING_PARTIAL_WRITE : VP_FINDING_PARTIAL_READ, device,
                        row->name, "a %s of 0x%04X+%u covers only part of %s (0x%04X, %u registers)",
@@ -115,18 +115,21 @@ static void review_request(struct vp_review *review, const struct vp_traffic *tr
     const struct vp_space *space = vp_map_space(device->map, traffic->request[0]);
     struct vp_request request;
     const char *reason;
-    review_pace(review, traffic);
+    if (device->map->least_interval_s > 0)
+        review_pace(review, traffic);
     if (!space || vp_request_parse(&request, traffic->request, traffic->request_length, &reason))
         return;
-    review_extent(review, device, space, request.read, false);
-    review_extent(review, device, space, request.write, true);
+    if (request.read.count)
+        review_extent(review, device, space, request.read, false);
+    if (request.write.count)
+        review_extent(review, device, space, request.write, true);
     review_read_back(review, device, &request);
 }
 
 static void review_refusal(struct vp_review *review, const struct vp_traffic *traffic)
 {
     const struct vp_answer *answer = &traffic->answer;
-    const bool refused = answer->length > 1 && answer->pdu[0] & VP_EXCEPTION_FLAG;
+    const bool refused = vp_answer_exception(answer);
     if (answer->length && !refused)
         return;
     char buffer[64];

@@ -70,7 +70,7 @@ static void see_traffic(void *context, const struct vp_traffic *traffic)
     link->counts[VP_COUNT_CONNECTIONS] += traffic->kind == VP_TRAFFIC_CONNECT;
     if (traffic->kind != VP_TRAFFIC_EXCHANGE)
         return;
-    const bool refused = vp_traffic_exception(traffic);
+    const bool refused = vp_answer_exception(&traffic->answer);
     link->counts[VP_COUNT_REQUESTS]++;
     link->counts[VP_COUNT_EXCEPTIONS] += refused;
     link->counts[VP_COUNT_UNANSWERED] += !traffic->replied;

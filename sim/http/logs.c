@@ -112,7 +112,7 @@ static bool is_problem(const struct vp_traffic *traffic)
 {
     if (traffic->kind != VP_TRAFFIC_EXCHANGE)
         return traffic->kind == VP_TRAFFIC_GARBAGE || traffic->faults[0];
-    return traffic->answer.reason[0] || traffic->faults[0] || vp_traffic_exception(traffic);
+    return traffic->answer.reason[0] || traffic->faults[0] || vp_answer_exception(&traffic->answer);
 }
 
 /* What reaches no device, as a request to a wrong unit does, belongs to every site on its link. */
@@ -156,7 +156,8 @@ static json_t *traffic_entry(const struct vp_api *api, uint64_t number)
             details,
             json_pack("{sisisososb}", "unit", traffic->unit, "function", traffic->request[0],
                       "reply", hex(traffic->answer.pdu, traffic->answer.length), "exception",
-                      code_or_null(vp_traffic_exception(traffic)), "replied", traffic->replied));
+                      code_or_null(vp_answer_exception(&traffic->answer)), "replied",
+                      traffic->replied));
     return new_entry(api, number, traffic->elapsed_ms, traffic->device, details);
 }
 

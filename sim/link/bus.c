@@ -25,19 +25,19 @@ static void offer_too(struct vp_outcome *outcome, struct vp_device *device,
 {
     const bool broadcast = outcome->request->unit == VP_RTU_BROADCAST;
     struct vp_outcome other = *outcome;
-    other.heard = false;
+    other.traffic.heard = false;
     offer(&other, device, client);
-    if (broadcast || !outcome->answer.length) {
+    if (broadcast || !outcome->traffic.answer.length) {
         vp_outcome_report(outcome, false);
         *outcome = other;
         return;
     }
-    if (other.answer.length) {
-        outcome->rival = other.answer;
+    if (other.traffic.answer.length) {
+        outcome->rival = other.traffic.answer;
         vp_outcome_blame(outcome, "collision with %s", vp_device_path(device));
-        vp_outcome_blame(&other, "collision with %s", vp_device_path(outcome->device));
+        vp_outcome_blame(&other, "collision with %s", vp_device_path(outcome->traffic.device));
     }
-    vp_outcome_report(&other, other.answer.length > 0);
+    vp_outcome_report(&other, other.traffic.answer.length > 0);
 }
 
 static bool is_addressed(const struct vp_link_unit *unit, uint8_t id)
@@ -68,5 +68,5 @@ bool vp_bus_ask(struct vp_outcome *outcome, const struct vp_port_settings *clien
         vp_outcome_silence(outcome, id == VP_RTU_BROADCAST
                                         ? "no device on this line takes broadcasts"
                                         : "no device has this id");
-    return id != VP_RTU_BROADCAST && outcome->answer.length > 0;
+    return id != VP_RTU_BROADCAST && outcome->traffic.answer.length > 0;
 }

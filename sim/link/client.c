@@ -12,7 +12,7 @@ void vp_client_report(const struct vp_client *client, struct vp_traffic *traffic
     const struct vp_link *link = client->link;
     traffic->link = link;
     traffic->connection = client->number;
-    traffic->wall_s = ev_time();
+    traffic->wall_s = ev_now(link->loop);
     traffic->monotonic_s = vp_monotonic_s();
     traffic->elapsed_ms = *link->config.elapsed_ms;
     for (size_t i = 0; i < link->observer_count; i++)
@@ -20,8 +20,8 @@ void vp_client_report(const struct vp_client *client, struct vp_traffic *traffic
             link->observers[i]->see(link->observers[i]->context, traffic);
 }
 
-void vp_client_tap(struct vp_client *client, enum vp_tap_kind kind, const uint8_t *bytes,
-                   size_t size)
+void vp_client_show_taps(const struct vp_client *client, enum vp_tap_kind kind,
+                         const uint8_t *bytes, size_t size)
 {
     const struct vp_link *link = client->link;
     for (size_t i = 0; i < link->observer_count; i++) {
@@ -31,7 +31,6 @@ void vp_client_tap(struct vp_client *client, enum vp_tap_kind kind, const uint8_
                           &(struct vp_tap){kind, link, client->number, ev_time(), client->received,
                                            client->sent, bytes, size});
     }
-    *(kind == VP_TAP_SENT ? &client->sent : &client->received) += (uint32_t)size;
 }
 
 void vp_client_forget_late_reply(struct vp_client *client)
@@ -43,8 +42,6 @@ void vp_client_forget_late_reply(struct vp_client *client)
 static void report_event(const struct vp_client *client, enum vp_traffic_kind kind,
                          const char *reason, const uint8_t *bytes, size_t count)
 {
-    if (!vp_client_is_observed(client))
-        return;
     struct vp_traffic traffic = {.kind = kind, .request_length = MIN(count, VP_PDU_MAX)};
     if (count)
         memcpy(traffic.request, bytes, traffic.request_length);

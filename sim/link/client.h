@@ -25,15 +25,18 @@ void vp_client_garbage(struct vp_client *client, const uint8_t *bytes, size_t co
 
 void vp_client_forget_late_reply(struct vp_client *client);
 
-static inline bool vp_client_is_observed(const struct vp_client *client)
-{
-    return client->link->observer_count > 0;
-}
-
 /* Adds the link, the connection and the times to an event, and shows it to the observers. */
 void vp_client_report(const struct vp_client *client, struct vp_traffic *traffic);
 
-/* Shows the observers what passes the wire. */
-void vp_client_tap(struct vp_client *client, enum vp_tap_kind kind, const uint8_t *bytes,
-                   size_t size);
+void vp_client_show_taps(const struct vp_client *client, enum vp_tap_kind kind,
+                         const uint8_t *bytes, size_t size);
+
+/* Counts what passes the wire, and shows it to the observers that tap. */
+static inline void vp_client_tap(struct vp_client *client, enum vp_tap_kind kind,
+                                 const uint8_t *bytes, size_t size)
+{
+    if (client->link->tapped)
+        vp_client_show_taps(client, kind, bytes, size);
+    *(kind == VP_TAP_SENT ? &client->sent : &client->received) += (uint32_t)size;
+}
 #endif

@@ -7,12 +7,11 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/param.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 /* A turn of the loop serves one buffer of input per client, which keeps pipelining fair. */
-enum { INPUT_ROOM = 384, BATCH_MAX = 16384 };
+enum { INPUT_ROOM = VP_FRAME_MAX, BATCH_MAX = 16384 };
 
 /* Bytes that wait for their time or for the socket. */
 struct segment {
@@ -32,8 +31,10 @@ struct vp_connection {
     struct vp_ticket ticket;
     bool queued;      /* the first request waits for the gateway's line */
     const char *doom; /* why it is to be closed once nothing is held; otherwise NULL */
-    size_t input_size, input_room;
-    uint8_t input[];
+    /* A fleet has thousands of connections, so input is read onto the stack. */
+    uint8_t *input;
+    size_t input_size;
+    uint8_t *kept; /* the input that outlasts a turn of the loop, or NULL */
 };
 
 /* Replies that go out in one send. */
@@ -55,6 +56,7 @@ static void close_connection(struct vp_connection *connection)
         next = STAILQ_NEXT(segment, next);
         free(segment);
     }
+    free(connection->kept);
     free(connection);
 }
 
@@ -134,7 +136,20 @@ static void hold(struct vp_connection *connection, const struct vp_reply *reply)
 static void consume(struct vp_connection *connection, size_t count)
 {
     connection->input_size -= count;
-    memmove(connection->input, connection->input + count, connection->input_size);
+    if (connection->input_size)
+        memmove(connection->input, connection->input + count, connection->input_size);
+}
+
+static void keep_input(struct vp_connection *connection)
+{
+    if (connection->input_size && !connection->kept) {
+        connection->kept =
+            memcpy(vp_alloc(INPUT_ROOM, 1), connection->input, connection->input_size);
+    } else if (!connection->input_size && connection->kept) {
+        free(connection->kept);
+        connection->kept = NULL;
+    }
+    connection->input = connection->kept;
 }
 
 static void answer(struct vp_connection *connection, const struct vp_arrival *call,
@@ -264,14 +279,17 @@ static void work(struct vp_connection *connection)
     }
     if (progress == CLOSE)
         close_connection(connection);
+    else
+        keep_input(connection);
 }
 
 /* Returns false if the client is gone. */
-static bool receive(struct vp_connection *connection)
+static bool receive(struct vp_connection *connection, uint8_t room[static INPUT_ROOM])
 {
+    if (!connection->input)
+        connection->input = room;
     uint8_t *end = connection->input + connection->input_size;
-    const ssize_t count =
-        recv(connection->io.fd, end, connection->input_room - connection->input_size, 0);
+    const ssize_t count = recv(connection->io.fd, end, INPUT_ROOM - connection->input_size, 0);
     if (count <= 0)
         return count < 0 && may_retry();
     vp_client_tap(&connection->client, VP_TAP_RECEIVED, end, (size_t)count);
@@ -283,7 +301,8 @@ static void on_socket(struct ev_loop *loop, ev_io *io, int events)
 {
     (void)loop, (void)events;
     struct vp_connection *connection = io->data;
-    if (is_free(connection) && !receive(connection))
+    uint8_t room[INPUT_ROOM];
+    if (is_free(connection) && !receive(connection, room))
         close_connection(connection);
     else
         work(connection);
@@ -329,9 +348,7 @@ static double serve_ticket(void *context, double start_s)
 void vp_connection_start(struct vp_connections *all, struct vp_link *link,
                          struct vp_gateway *gateway, int fd, const char *origin)
 {
-    const size_t room = MAX(INPUT_ROOM, vp_link_framer(link)->longest);
-    struct vp_connection *connection = vp_alloc(1, sizeof *connection + room);
-    connection->input_room = room;
+    struct vp_connection *connection = vp_alloc(1, sizeof *connection);
     connection->gateway = gateway;
     connection->ticket = (struct vp_ticket){.serve = serve_ticket, .context = connection};
     STAILQ_INIT(&connection->held);

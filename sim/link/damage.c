@@ -46,13 +46,13 @@ static bool cut_off(struct vp_outcome *outcome, struct vp_reply *reply)
 static bool refuse(struct vp_outcome *outcome)
 {
     const struct vp_link_config *config = &outcome->client->link->config;
-    if (!outcome->device && config->framing != VP_FRAMING_MBAP)
+    if (!outcome->traffic.device && config->framing != VP_FRAMING_MBAP)
         return false;
     const struct vp_link_fault *fault = strike(outcome, VP_LINK_FAULT_EXCEPTION);
     if (!fault)
         return false;
-    if (outcome->device)
-        vp_outcome_address(outcome, outcome->device);
+    if (outcome->traffic.device)
+        vp_outcome_address(outcome, outcome->traffic.device);
     vp_outcome_refuse(outcome, (uint8_t)vp_fault_option(fault, VP_OPTION_CODE, VP_DEVICE_FAILURE),
                       "the link has an exception fault");
     vp_outcome_blame(outcome, "exception");
@@ -188,9 +188,10 @@ static void schedule(struct vp_outcome *outcome, const struct draft *draft, stru
 static enum vp_write_reply quirk_of(const struct vp_outcome *outcome)
 {
     const struct vp_link_config *config = &outcome->client->link->config;
-    const bool applies = outcome->heard && vp_only_writes(outcome->answer.pdu[0]) &&
+    const bool applies = outcome->traffic.heard && vp_only_writes(outcome->traffic.answer.pdu[0]) &&
                          config->kind == VP_LINK_TCP && !vp_link_is_bus(config);
-    return applies ? vp_device_line(outcome->device)->tcp_write_reply : VP_WRITE_REPLY_NORMAL;
+    return applies ? vp_device_line(outcome->traffic.device)->tcp_write_reply
+                   : VP_WRITE_REPLY_NORMAL;
 }
 
 /* pdu is room for a longer one. */
@@ -211,17 +212,11 @@ static void apply_quirk(struct vp_outcome *outcome, enum vp_write_reply quirk,
     }
 }
 
-bool vp_damage_reply(struct vp_outcome *outcome, bool answered, struct vp_reply *reply)
+/* Returns false if the device's quirk is to send nothing. */
+static bool add_damaged(struct vp_outcome *outcome, enum vp_write_reply quirk,
+                        struct vp_frame frame, struct vp_reply *reply)
 {
-    if (!answered || outcome->lost)
-        return false;
-    struct vp_link *link = outcome->client->link;
-    const struct vp_answer *answer = &outcome->answer;
-    struct vp_frame frame = *outcome->request;
-    frame.pdu = answer->pdu;
-    frame.pdu_length = answer->length;
     uint8_t longer[VP_FRAME_MAX];
-    const enum vp_write_reply quirk = quirk_of(outcome);
     if (quirk)
         apply_quirk(outcome, quirk, &frame, longer);
     if (quirk == VP_WRITE_REPLY_MISSING)
@@ -229,16 +224,42 @@ bool vp_damage_reply(struct vp_outcome *outcome, bool answered, struct vp_reply 
     mislabel(outcome, &frame);
 
     struct draft draft = {.bytes = vp_reply_end(reply) + put_noise(outcome, vp_reply_end(reply))};
-    draft.size = vp_link_framer(link)->encode(&frame, draft.bytes);
+    draft.size = vp_link_framer(outcome->client->link)->encode(&frame, draft.bytes);
     if (quirk == VP_WRITE_REPLY_ZERO_LENGTH)
         vp_put_be16(draft.bytes + VP_MBAP_LENGTH_AT, 0);
     if (outcome->rival.length)
         collide(outcome, &draft);
     mangle(outcome, &draft);
     schedule(outcome, &draft, reply);
-    if (quirk != VP_WRITE_REPLY_STALE) {
-        memcpy(link->previous, answer->pdu, answer->length);
-        link->previous_length = answer->length;
+    return true;
+}
+
+static void remember(struct vp_link *link, const struct vp_answer *answer)
+{
+    link->previous_length = (uint8_t)answer->length;
+    if (link->previous_length > link->previous_room) {
+        link->previous_room = link->previous_length;
+        link->previous = vp_resize(link->previous, link->previous_room);
     }
+    memcpy(link->previous, answer->pdu, answer->length);
+}
+
+bool vp_damage_reply(struct vp_outcome *outcome, bool answered, struct vp_reply *reply)
+{
+    if (!answered || outcome->lost)
+        return false;
+    struct vp_link *link = outcome->client->link;
+    const struct vp_answer *answer = &outcome->traffic.answer;
+    const struct vp_frame frame = {answer->pdu, answer->length, outcome->request->transaction,
+                                   outcome->request->unit};
+    const enum vp_write_reply quirk = quirk_of(outcome);
+    if (!link->faults.kinds && !quirk && !outcome->rival.length) {
+        const size_t size = vp_link_framer(link)->encode(&frame, vp_reply_end(reply));
+        vp_reply_add(reply, (struct vp_piece){size, .wait_s = outcome->delay_s});
+    } else if (!add_damaged(outcome, quirk, frame, reply)) {
+        return false;
+    }
+    if (quirk != VP_WRITE_REPLY_STALE)
+        remember(link, answer);
     return true;
 }

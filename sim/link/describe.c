@@ -76,7 +76,7 @@ static void add_other_reply(struct vp_text *text, const struct vp_answer *answer
 {
     if (!answer->length) {
         vp_text_add(text, " no reply");
-    } else if (answer->length == 2 && answer->pdu[0] & VP_EXCEPTION_FLAG) {
+    } else if (answer->length == 2 && vp_answer_exception(answer)) {
         vp_text_add(text, " exception %02X (%s)", answer->pdu[1],
                     vp_exception_name(answer->pdu[1]));
     } else {

@@ -26,11 +26,11 @@ static bool comes_too_soon(const struct vp_link *link, const struct vp_arrival *
 
 static void ask_directly(struct vp_outcome *outcome)
 {
-    if (!outcome->device) {
+    if (!outcome->traffic.device) {
         vp_outcome_refuse(outcome, VP_GATEWAY_TARGET_SILENT, "no device has this id");
         return;
     }
-    vp_outcome_address(outcome, outcome->device);
+    vp_outcome_address(outcome, outcome->traffic.device);
     vp_outcome_ask(outcome);
 }
 
@@ -46,7 +46,7 @@ static bool ask_units(struct vp_outcome *outcome, const struct vp_arrival *call)
         return vp_bus_ask(outcome, call->settings);
     else
         ask_directly(outcome);
-    return outcome->answer.length > 0;
+    return outcome->traffic.answer.length > 0;
 }
 
 /* A gateway passes a reply on once it has all of it, and otherwise waits for its timeout. */
@@ -56,12 +56,12 @@ static bool pass_gateway(struct vp_outcome *outcome, bool answered, struct vp_re
     const bool translates = config->framing == VP_FRAMING_MBAP;
     if (outcome->request->unit == VP_RTU_BROADCAST)
         return false;
-    const char *problem = !answered                              ? outcome->answer.reason
+    const char *problem = !answered                              ? outcome->traffic.answer.reason
                           : outcome->delay_s > config->timeout_s ? "the reply came too late"
                           : translates && outcome->rival.length  ? "the reply had a bad CRC"
                                                                  : NULL;
     if (!problem) {
-        outcome->delay_s += vp_gateway_frame_s(config->format, outcome->answer.length);
+        outcome->delay_s += vp_gateway_frame_s(config->format, outcome->traffic.answer.length);
         reply->busy_s = outcome->delay_s;
         return true;
     }
@@ -86,7 +86,7 @@ static bool obtain_answer(struct vp_outcome *outcome, const struct vp_arrival *c
         return false;
     }
     if (vp_damage_request(outcome, call, reply))
-        return outcome->answer.length > 0;
+        return outcome->traffic.answer.length > 0;
     const bool answered = ask_units(outcome, call);
     return link->config.gateway ? pass_gateway(outcome, answered, reply) : answered;
 }
@@ -107,7 +107,7 @@ void vp_exchange(struct vp_client *client, const struct vp_arrival *call, struct
             link->observers[i]->foresee(link->observers[i]->context, link, &call->frame);
     struct vp_outcome outcome;
     vp_outcome_start(&outcome, client, &call->frame);
-    outcome.device = vp_route(config, call->frame.unit);
+    outcome.traffic.device = vp_route(config, call->frame.unit);
     reply->piece_count = reply->size = 0;
     reply->closes = false;
     reply->busy_s = 0;
@@ -117,8 +117,8 @@ void vp_exchange(struct vp_client *client, const struct vp_arrival *call, struct
     reply->format = outcome.format;
     if (replied && config->habits.min_gap_s > 0)
         note_end_of_reply(link, reply);
-    if (outcome.faults[0])
+    if (outcome.traffic.faults[0])
         vp_link_note(link, "unit %u, function %02X: fault: %s", call->frame.unit,
-                     call->frame.pdu[0], outcome.faults);
+                     call->frame.pdu[0], outcome.traffic.faults);
     vp_outcome_report(&outcome, replied);
 }

@@ -33,7 +33,7 @@ static void sweep(struct vp_link *link)
 
 static bool covers(struct vp_addresses addresses, double address)
 {
-    return address >= addresses.first && address < addresses.first + addresses.count;
+    return address >= addresses.first && address < vp_addresses_end(addresses);
 }
 
 static bool matches(const struct vp_link_fault *fault, const struct vp_frame *frame)

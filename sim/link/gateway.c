@@ -1,9 +1,18 @@
 #include "sim/link/gateway.h"
 
+#include "sim/base/memory.h"
 #include "sim/base/times.h"
 #include "sim/modbus/rtu.h"
 
 #include <math.h>
+#include <stdlib.h>
+
+struct vp_gateway {
+    struct vp_link *link;
+    STAILQ_HEAD(, vp_ticket) queue;
+    ev_timer timer;
+    double free_s; /* when the line is, by vp_monotonic_s */
+};
 
 double vp_gateway_frame_s(struct vp_format format, size_t pdu_length)
 {
@@ -42,12 +51,14 @@ static void on_arrival(struct ev_loop *loop, ev_timer *timer, int events)
     await_first(gateway);
 }
 
-void vp_gateway_start(struct vp_gateway *gateway, struct vp_link *link)
+struct vp_gateway *vp_gateway_new(struct vp_link *link)
 {
-    *gateway = (struct vp_gateway){.link = link};
+    struct vp_gateway *gateway = vp_alloc(1, sizeof *gateway);
+    gateway->link = link;
     STAILQ_INIT(&gateway->queue);
     ev_init(&gateway->timer, on_arrival);
     gateway->timer.data = gateway;
+    return gateway;
 }
 
 void vp_gateway_queue(struct vp_gateway *gateway, struct vp_ticket *ticket)
@@ -58,7 +69,9 @@ void vp_gateway_queue(struct vp_gateway *gateway, struct vp_ticket *ticket)
         await_first(gateway);
 }
 
-void vp_gateway_stop(struct vp_gateway *gateway)
+void vp_gateway_free(struct vp_gateway *gateway)
 {
-    ev_timer_stop(gateway->link->loop, &gateway->timer);
+    if (gateway)
+        ev_timer_stop(gateway->link->loop, &gateway->timer);
+    free(gateway);
 }

@@ -7,7 +7,7 @@
 
 #include <sys/queue.h>
 
-/* A place in the queue, which its owner keeps alive until it is served or the gateway stops. */
+/* A place in the queue, which its owner keeps until it is served or the gateway is freed. */
 struct vp_ticket {
     /* Carries out the request, which has passed the line and began to at start_s. Returns for how
      * long the line stays busy. It may queue the ticket again. */
@@ -18,16 +18,11 @@ struct vp_ticket {
     STAILQ_ENTRY(vp_ticket) next;
 };
 
-struct vp_gateway {
-    struct vp_link *link;
-    STAILQ_HEAD(, vp_ticket) queue;
-    ev_timer timer;
-    double free_s; /* when the line is, by vp_monotonic_s */
-};
-
-void vp_gateway_start(struct vp_gateway *gateway, struct vp_link *link);
+struct vp_gateway *vp_gateway_new(struct vp_link *link);
 void vp_gateway_queue(struct vp_gateway *gateway, struct vp_ticket *ticket);
-void vp_gateway_stop(struct vp_gateway *gateway);
+
+/* Its tickets are never served. gateway may be NULL. */
+void vp_gateway_free(struct vp_gateway *gateway);
 
 /* The time that a PDU takes on the line. */
 double vp_gateway_frame_s(struct vp_format format, size_t pdu_length);

@@ -106,6 +106,7 @@ void vp_link_wait(const struct vp_link *link, ev_timer *timer, double seconds)
 void vp_link_observe(struct vp_link *link, const struct vp_link_observer *observer)
 {
     *VP_APPEND(link->observers, link->observer_count) = observer;
+    link->tapped |= observer->tap != NULL;
 }
 
 void vp_link_unobserve(struct vp_link *link, const struct vp_link_observer *observer)
@@ -130,6 +131,7 @@ void vp_link_free(struct vp_link *link)
     free((void *)link->config.path);
     free((void *)link->observers);
     free(link->faults.list);
+    free(link->previous);
     free(link->notes);
     free(link);
 }

@@ -4,19 +4,15 @@
 #include "sim/link/client.h"
 #include "sim/modbus/frame.h"
 
-/* The fields mean what those of a vp_traffic do. */
 struct vp_outcome {
     struct vp_client *client;
     const struct vp_frame *request;
-    struct vp_device *device;
-    bool heard;
     bool lost; /* a fault loses the answer */
     /* These two are the device's, as they were before the request. */
     double delay_s; /* 0 on a link that is not paced */
     struct vp_format format;
-    struct vp_answer answer;
-    struct vp_answer rival; /* that of a second device with this address, if length is not 0 */
-    char faults[sizeof((struct vp_traffic){0}).faults];
+    struct vp_answer rival;    /* that of a second device with this address, if length is not 0 */
+    struct vp_traffic traffic; /* holds the device, the answer and the faults */
 };
 
 void vp_outcome_start(struct vp_outcome *outcome, struct vp_client *client,
@@ -25,7 +21,7 @@ void vp_outcome_start(struct vp_outcome *outcome, struct vp_client *client,
 /* Makes the device the outcome's, with its delay and its format. */
 void vp_outcome_address(struct vp_outcome *outcome, struct vp_device *device);
 
-/* Has outcome->device carry out the request, and logs why if it does not. */
+/* Has the outcome's device carry out the request, and logs why if it does not. */
 void vp_outcome_ask(struct vp_outcome *outcome);
 
 /* Leaves the request without an answer, and logs why. */
@@ -38,5 +34,5 @@ void vp_outcome_refuse(struct vp_outcome *outcome, uint8_t code, const char *rea
 void vp_outcome_blame(struct vp_outcome *outcome, const char *format, ...) VP_PRINTF(2);
 
 /* Shows the outcome to the link's observers. */
-void vp_outcome_report(const struct vp_outcome *outcome, bool replied);
+void vp_outcome_report(struct vp_outcome *outcome, bool replied);
 #endif

@@ -16,7 +16,7 @@ struct listener {
     ev_io io;
     ev_timer pause;
     struct vp_connections connections;
-    struct vp_gateway gateway;
+    struct vp_gateway *gateway; /* NULL unless the link is one */
 };
 
 static void on_pause_over(struct ev_loop *loop, ev_timer *pause, int events)
@@ -54,8 +54,7 @@ static void admit(struct vp_link *link, int fd, const char *origin)
     struct listener *listener = link->state;
     const char *reason = refusal(link);
     if (!reason) {
-        vp_connection_start(&listener->connections, link,
-                            link->config.gateway ? &listener->gateway : NULL, fd, origin);
+        vp_connection_start(&listener->connections, link, listener->gateway, fd, origin);
         return;
     }
     struct vp_client client;
@@ -74,15 +73,13 @@ static void on_client(struct ev_loop *loop, ev_io *io, int events)
         socklen_t size = sizeof peer;
         const int fd = accept4(io->fd, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
         if (fd < 0) {
-            /* A shortage is reported even when nobody waits, which only the first round rules out.
-             */
+            /* accept reports a shortage even if nobody waits; in the first round someone does. */
             if (i == 0 && errno != EAGAIN && errno != EINTR && errno != ECONNABORTED)
                 pause_accepting(link, errno);
             return;
         }
         char host[INET6_ADDRSTRLEN] = "";
-        if (link->observer_count)
-            getnameinfo(&peer.any, size, host, sizeof host, NULL, 0, NI_NUMERICHOST);
+        getnameinfo(&peer.any, size, host, sizeof host, NULL, 0, NI_NUMERICHOST);
         admit(link, fd, host);
     }
 }
@@ -94,7 +91,7 @@ static int open_tcp(struct vp_link *link, struct vp_error *err)
         return fd;
     struct listener *listener = vp_alloc(1, sizeof *listener);
     link->state = listener;
-    vp_gateway_start(&listener->gateway, link);
+    listener->gateway = link->config.gateway ? vp_gateway_new(link) : NULL;
     ev_io_init(&listener->io, on_client, fd, EV_READ);
     listener->io.data = link;
     ev_init(&listener->pause, on_pause_over);
@@ -106,7 +103,7 @@ static int open_tcp(struct vp_link *link, struct vp_error *err)
 static void close_tcp(struct vp_link *link)
 {
     struct listener *listener = link->state;
-    vp_gateway_stop(&listener->gateway);
+    vp_gateway_free(listener->gateway);
     vp_connections_close(&listener->connections);
     ev_io_stop(link->loop, &listener->io);
     ev_timer_stop(link->loop, &listener->pause);

@@ -1,5 +1,4 @@
-/* traffic.h: lets others watch what happens on a link. A link that nobody watches does no work
- * for it. */
+/* traffic.h: lets others watch what happens on a link. */
 #ifndef VP_TRAFFIC_H
 #define VP_TRAFFIC_H
 #include "sim/link/link.h"
@@ -18,7 +17,7 @@ struct vp_traffic {
     enum vp_traffic_kind kind;
     const struct vp_link *link;
     uint32_t connection; /* counts a link's clients from 1; 0 where there are no connections */
-    double wall_s;       /* since 1970 UTC */
+    double wall_s;       /* since 1970 UTC, when the loop's turn began */
     double monotonic_s;  /* for intervals; see vp_monotonic_s */
     int64_t elapsed_ms;  /* on the plant's clock */
 
@@ -36,13 +35,6 @@ struct vp_traffic {
     struct vp_answer answer;
     char faults[128]; /* what the link's faults did, in words; otherwise empty */
 };
-
-/* The exception that the device answered with, or 0. */
-static inline uint8_t vp_traffic_exception(const struct vp_traffic *traffic)
-{
-    const struct vp_answer *answer = &traffic->answer;
-    return answer->length > 1 && answer->pdu[0] & VP_EXCEPTION_FLAG ? answer->pdu[1] : 0;
-}
 
 enum vp_tap_kind {
     VP_TAP_CONNECTED,
@@ -64,14 +56,13 @@ struct vp_tap {
     size_t size;
 };
 
-/* Either function may be NULL. They run inside the link's own work, and must not block, open or
- * close links, or add or remove observers. */
+/* Any function may be NULL. The first two run inside the link's own work, and must not block, open
+ * or close links, or add or remove observers. */
 struct vp_link_observer {
     void (*see)(void *context, const struct vp_traffic *traffic);
     void (*tap)(void *context, const struct vp_tap *tap);
     void *context;
-    /* Comes before the link does anything about a request. It may step the plant and run scripts.
-     * Either call may be NULL. */
+    /* Comes before the link acts on a request. It may step the plant and run scripts. */
     void (*foresee)(void *context, const struct vp_link *link, const struct vp_frame *request);
 };
 

@@ -1,5 +1,4 @@
-/* transport.h: the inside of a link, and what each kind of link provides. Private to this folder.
- */
+/* transport.h: the inside of a link, and what each kind provides. Private to this folder. */
 #ifndef VP_TRANSPORT_H
 #define VP_TRANSPORT_H
 #include "sim/link/fault.h"
@@ -15,11 +14,12 @@ struct vp_link {
     const struct vp_link_observer **observers;
     size_t observer_count;
     struct vp_faults faults;
+    bool tapped; /* some observer may tap */
     uint32_t clients_seen;
-    double replied_s; /* when the last reply ends; kept only for min_gap */
-    size_t previous_length;
-    uint8_t previous[VP_PDU_MAX]; /* the last answer, which a stale reply repeats */
-    struct vp_notes *notes;       /* NULL until there is one */
+    double replied_s;  /* when the last reply ends; kept only for min_gap */
+    uint8_t *previous; /* the last answer, which a stale reply repeats; NULL until there is one */
+    uint8_t previous_length, previous_room;
+    struct vp_notes *notes; /* NULL until there is one */
 };
 
 /* check and open return 0, or a negative errno with err set. The caller adds the link's name. */

@@ -1,14 +1,12 @@
 #include "sim/modbus/crc.h"
 
-enum { REFLECTED_POLYNOMIAL = 0xA001 };
-
+/* Eight rounds of the reflected polynomial 0xA001 come to two shifts and a term for the parity. */
 uint16_t vp_crc16(const uint8_t *bytes, size_t count)
 {
-    uint16_t crc = 0xFFFF;
+    unsigned crc = 0xFFFF;
     for (size_t i = 0; i < count; i++) {
-        crc ^= bytes[i];
-        for (int bit = 0; bit < 8; bit++)
-            crc = crc & 1 ? crc >> 1 ^ REFLECTED_POLYNOMIAL : crc >> 1;
+        const unsigned low = (crc ^ bytes[i]) & 0xFF;
+        crc = crc >> 8 ^ low << 6 ^ low << 7 ^ (__builtin_parity(low) ? 0xC001 : 0);
     }
-    return crc;
+    return (uint16_t)crc;
 }

@@ -2,6 +2,7 @@
 
 #include "sim/base/memory.h"
 
+#include <arpa/inet.h>
 #include <string.h>
 
 enum {
@@ -86,7 +87,7 @@ static const char *parse_read_write(struct vp_request *request)
 
 static bool leaves_address_space(struct vp_addresses addresses)
 {
-    return addresses.first + addresses.count > 0x10000;
+    return vp_addresses_end(addresses) > 0x10000;
 }
 
 enum vp_exception vp_request_parse(struct vp_request *request, const uint8_t *pdu, size_t length,
@@ -156,6 +157,20 @@ void vp_request_words(const struct vp_request *request, uint16_t *words)
     }
 }
 
+/* In groups of a fixed size, which the compiler turns into a few vector instructions. */
+static void pack_words(const uint16_t *words, size_t count, uint8_t *data)
+{
+    uint16_t group[8];
+    size_t done = 0;
+    for (; done + VP_COUNT(group) <= count; done += VP_COUNT(group)) {
+        for (size_t i = 0; i < VP_COUNT(group); i++)
+            group[i] = htons(words[done + i]);
+        memcpy(data + 2 * done, group, sizeof group);
+    }
+    for (; done < count; done++)
+        vp_put_be16(data + 2 * done, words[done]);
+}
+
 size_t vp_reply(const struct vp_request *request, const uint16_t *words,
                 uint8_t reply[static VP_PDU_MAX])
 {
@@ -174,8 +189,7 @@ size_t vp_reply(const struct vp_request *request, const uint16_t *words,
         for (unsigned i = 0; i < count; i++)
             data[i / 8] |= (words[i] != 0) << i % 8;
     } else {
-        for (unsigned i = 0; i < count; i++)
-            vp_put_be16(data + 2 * i, words[i]);
+        pack_words(words, count, data);
     }
     return 2 + bytes;
 }

@@ -27,7 +27,7 @@ static void push_request(lua_State *L, const struct vp_traffic *traffic)
     const char *malformed;
     vp_request_parse(&request, traffic->request, traffic->request_length, &malformed);
     const struct vp_addresses addresses = request.write.count ? request.write : request.read;
-    const uint8_t exception = vp_traffic_exception(traffic);
+    const uint8_t exception = vp_answer_exception(&traffic->answer);
     lua_newtable(L);
     vp_set_text(L, "link", vp_link_config(traffic->link)->name);
     vp_set_integer(L, "unit", traffic->unit);
