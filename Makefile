@@ -38,11 +38,12 @@ INCLUDES  := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) 
 COMPILE   := -std=c11 -D_GNU_SOURCE -fno-math-errno -I. $(INCLUDES)
 LINK      := $(shell pkg-config --libs $(LIBRARIES) 2>/dev/null) -lev -lcsv -lm
 
-SOURCES      := $(wildcard sim/*/*.c pty/*.c)
+SOURCES      := $(filter-out sim/script/embed.c,$(wildcard sim/*/*.c pty/*.c))
 CLI_SOURCES  := $(filter sim/cli/%,$(SOURCES))
 UNIT_SOURCES := $(wildcard tests/unit/test_*.c)
 EMS_SOURCES  := $(wildcard docs/examples/ems/*.c)
-C_FILES      := $(SOURCES) $(EMS_SOURCES) $(wildcard docs/examples/ems/*.h sim/*/*.h pty/*.h tests/*/*.[ch])
+C_FILES      := $(SOURCES) $(EMS_SOURCES) sim/script/embed.c \
+                $(wildcard docs/examples/ems/*.h sim/*/*.h pty/*.h tests/*/*.[ch])
 LUA_MODULES  := $(sort $(wildcard sim/script/lua/*.lua))
 PAGE_FILES   := $(sort $(wildcard $(addprefix sim/http/page/*.,html css js svg)))
 LIB_OBJECTS  := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(CLI_SOURCES),$(SOURCES))) \
@@ -136,10 +137,13 @@ $(BUILD)/modules.o: $(LUA_MODULES)
 $(BUILD)/page_files.o: $(PAGE_FILES) $(CHART_JS)
 $(CHART_JS): | libraries
 
-$(BUILD)/modules.o $(BUILD)/page_files.o: sim/script/embed.sh sim/script/modules.h
-	@mkdir -p $(@D)
-	@sh $< vp_$(basename $(@F)) $(filter-out %.sh %.h,$^) | \
-	    $(CC) $(COMPILE) $(CFLAGS) -x c -c -o $@ -
+$(BUILD)/embed: sim/script/embed.c | libraries
+	@mkdir -p $(@D) && echo "CC $<"
+	@$(CC) $(COMPILE) $(WARNINGS) -o $@ $< $(shell pkg-config --libs lua5.4)
+
+$(BUILD)/modules.o $(BUILD)/page_files.o: $(BUILD)/embed sim/script/modules.h
+	@$< vp_$(basename $(@F)) $(filter-out $< %.h,$^) >$(@:.o=.c)
+	@$(CC) $(COMPILE) $(CFLAGS) -c -o $@ $(@:.o=.c)
 
 $(BUILD)/sim/http/route_openapi.o: docs/openapi.json
 $(BUILD)/sim/cli/examples.o: sim/cli/examples.txt

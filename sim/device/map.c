@@ -15,9 +15,9 @@ enum { ADDRESSES_PER_PAGE = 8 };
 /* What follows the first name of a path, if that name is word; else NULL. */
 static const char *after(const char *text, const char *word)
 {
-    const size_t length = strlen(word);
-    const bool starts = strncmp(text, word, length) == 0 && (!text[length] || text[length] == '.');
-    return starts ? text + length : NULL;
+    while (*word && *word == *text)
+        word++, text++;
+    return !*word && (!*text || *text == '.') ? text : NULL;
 }
 
 static const char *name_of(const struct vp_map *map, enum vp_source source, size_t index)
@@ -31,11 +31,11 @@ static int find_named(const struct vp_map *map, const char *name, struct vp_term
     const bool setting = term->source == VP_SOURCE_SETTING;
     const char *noun = setting ? "setting" : "fault";
     const size_t count = setting ? map->setting_count : map->fault_count;
-    for (term->index = 0; term->index < count; term->index++) {
-        const char *candidate = name_of(map, term->source, term->index);
-        if (candidate[0] == name[0] && strcmp(candidate, name) == 0)
-            return 0;
-    }
+    const struct vp_name *found =
+        vp_names_slot(setting ? &map->setting_names : &map->fault_names, name);
+    term->index = found->number;
+    if (found->text)
+        return 0;
     if (!count)
         return vp_error_set(err, -ENOENT, "unknown %s '%s'; this device has none", noun, name);
     struct vp_spelling spelling = {.word = name};
@@ -87,6 +87,14 @@ int vp_domain_check(const struct vp_domain *domain, double value, struct vp_erro
     return domain->choice_count
                ? vp_error_set(err, -ERANGE, "%.10g is not one of its values", value)
                : 0;
+}
+
+const struct vp_choice *vp_domain_choice(const struct vp_domain *domain, const char *label)
+{
+    for (size_t i = 0; i < domain->choice_count; i++)
+        if (domain->choices[i].label && strcmp(domain->choices[i].label, label) == 0)
+            return &domain->choices[i];
+    return NULL;
 }
 
 const char *vp_domain_label(const struct vp_domain *domain, double value)
@@ -154,6 +162,12 @@ const struct vp_row *vp_map_find_row(const struct vp_map *map, const char *name,
     return NULL;
 }
 
+bool vp_field_is_alone(const struct vp_field *field)
+{
+    return field->term_count == 1 && field->terms[0].factor == 1 && field->constant == 0 &&
+           !field->per;
+}
+
 const struct vp_setting *vp_field_setting(const struct vp_map *map, const struct vp_field *field)
 {
     const bool alone = field->term_count == 1 && field->terms[0].source == VP_SOURCE_SETTING;
@@ -168,61 +182,15 @@ bool vp_field_is_missing(const struct vp_field *field, uint64_t raw)
     return vp_codec_decode(&counts, raw) == field->missing;
 }
 
-static void free_domain(struct vp_domain *domain)
-{
-    for (size_t i = 0; i < domain->choice_count; i++)
-        free(domain->choices[i].label);
-    free(domain->choices);
-}
-
-static void free_row(struct vp_row *row)
-{
-    for (size_t i = 0; i < row->field_count; i++) {
-        struct vp_field *field = &row->fields[i];
-        free(field->terms);
-        free(field->constant_text);
-        free(field->gate);
-        free(field->per);
-        free(field->codes);
-        free(field->name);
-        free(field->unit);
-        free(field->exponent);
-        free_domain(&field->domain);
-    }
-    free(row->fields);
-    free(row->name);
-}
-
-static void free_space(struct vp_space *space)
-{
-    for (size_t i = 0; i < space->row_count; i++)
-        free_row(&space->rows[i]);
-    free(space->rows);
-    free(space->items);
-    free(space->pages);
-    free(space->extents);
-    free(space->name);
-}
-
 void vp_map_free(struct vp_map *map)
 {
-    for (size_t i = 0; i < map->space_count; i++)
-        free_space(&map->spaces[i]);
-    for (size_t i = 0; i < map->setting_count; i++) {
-        free(map->settings[i].name);
-        free(map->settings[i].initial_text);
-        free_domain(&map->settings[i].domain);
+    for (size_t i = 0; i < map->space_count; i++) {
+        free(map->spaces[i].rows);
+        free(map->spaces[i].items);
+        free(map->spaces[i].pages);
     }
-    for (size_t i = 0; i < map->fault_count; i++) {
-        free(map->faults[i].name);
-        free(map->faults[i].causes);
-    }
-    for (size_t i = 0; i < map->circuit_count; i++)
-        free(map->circuits[i]);
-    free(map->spaces);
-    free(map->settings);
-    free(map->faults);
-    free(map->circuits);
-    free(map->profile);
+    vp_names_free(&map->setting_names);
+    vp_names_free(&map->fault_names);
+    vp_arena_free(&map->arena);
     free(map);
 }

@@ -1,9 +1,12 @@
 /* map.h: a profile, compiled. It never changes once built, and every instance shares it.
  *
  * A space holds rows, sorted by address and without overlap. A row holds one number, several
- * packed ones, or a text; each of those is a field. A field shows the sum of its terms. */
+ * packed ones, or a text; each of those is a field. A field shows the sum of its terms.
+ * sim/script/compile.h builds it. */
 #ifndef VP_MAP_H
 #define VP_MAP_H
+#include "sim/base/arena.h"
+#include "sim/base/names.h"
 #include "sim/device/codec.h"
 #include "sim/modbus/pdu.h"
 #include "sim/plant/equipment.h"
@@ -23,7 +26,7 @@ struct vp_term {
 
 struct vp_choice {
     double value;
-    char *label; /* may be NULL */
+    const char *label; /* may be NULL */
 };
 
 /* The values that may be written: those in the range that are among the choices, if there are any.
@@ -34,16 +37,36 @@ struct vp_domain {
     size_t choice_count;
 };
 
+/* A value as a profile gives it. */
+struct vp_literal {
+    const char *text; /* NULL for a number */
+    double number;
+    unsigned length; /* of the text, which may hold NULs */
+    bool given;
+};
+
 struct vp_setting {
-    char *name;
+    const char *name;
     struct vp_domain domain;
     double initial;
-    char *initial_text;            /* text_size bytes; NULL for a number */
+    const char *initial_text;      /* text_size bytes; NULL for a number */
     size_t text_offset, text_size; /* within a device's texts */
     char pad;
     bool writable, eeprom;
     bool stored; /* vplant does not simulate its effect */
     bool kept;   /* over a restart: it is in EEPROM, or the profile's `keeps` names it */
+    bool fixed;  /* it does not change once the device is made */
+    struct vp_literal stated_default;
+    const char *unit, *help; /* may be NULL */
+};
+
+/* What the profile says of a field, in its own words. Any text may be NULL. */
+struct vp_field_notes {
+    const char *value, *when, *per, *help;
+    const char *setting; /* that it declares, or that is its whole value */
+    struct vp_literal stated_default;
+    char pad; /* fills a text */
+    bool has_const, has_scale, has_offset, eeprom, stored, fixed;
 };
 
 struct vp_field {
@@ -53,31 +76,35 @@ struct vp_field {
     struct vp_term *terms;
     size_t term_count;
     double constant;
-    char *constant_text;
+    const char *constant_text;
     struct vp_term *gate; /* it reads 0 unless this holds; may be NULL */
     struct vp_term *per;  /* its value is divided by this; may be NULL */
     double *codes;        /* for a quantity with labels, the code of each; else NULL */
-    char *name;
+    const char *name;
     struct vp_domain domain;
 
     /* Only those who decode it need these. */
-    char *unit;     /* may be NULL */
-    char *exponent; /* the row of its space that publishes its power of ten; may be NULL */
-    double missing; /* the count that stands for no value; NAN if there is none */
+    const char *unit;     /* may be NULL */
+    const char *exponent; /* the row of its space that publishes its power of ten; may be NULL */
+    double missing;       /* the count that stands for no value; NAN if there is none */
+    struct vp_field_notes notes;
 };
 
 struct vp_row {
     unsigned address, words;
     struct vp_order order;
     bool is_text, readable, writable, on_read;
+    bool packed;             /* its fields have their own names and bits */
     unsigned first_item;     /* in the plan of its space, where a read of it starts */
     struct vp_field *fields; /* none: the row is reserved */
     size_t field_count;
-    char *name;
+    const char *name;
+    const char *type;   /* such as "u16" */
+    const char *origin; /* its place in a file, for errors; may be NULL */
 };
 
 struct vp_space {
-    char *name;
+    const char *name;
     struct vp_row *rows;
     size_t row_count;
     struct vp_plan_item *items;   /* see plan.h */
@@ -93,13 +120,15 @@ struct vp_space {
 };
 
 struct vp_fault {
-    char *name;
+    const char *name;
     struct vp_term *causes;
+    const char **when; /* the text of each cause */
     size_t cause_count;
+    const char *effect, *help; /* may be NULL */
 };
 
 struct vp_map {
-    char *profile; /* its name */
+    const char *profile; /* its name */
     const struct vp_equipment_kind *kind;
     struct vp_space *spaces;
     size_t space_count;
@@ -108,10 +137,12 @@ struct vp_map {
     size_t setting_count, text_size;
     struct vp_fault *faults;
     size_t fault_count;
-    char **circuits; /* the profile's names for circuit1, circuit2 and so on */
+    const char **circuits; /* the profile's names for circuit1, circuit2 and so on */
     size_t circuit_count;
     double least_interval_s;   /* that the vendor asks for between requests; may be 0 */
     unsigned eeprom_endurance; /* changes that one setting survives */
+    struct vp_names setting_names, fault_names; /* with their indexes */
+    struct vp_arena arena; /* holds all but those, and the spaces' rows, items and pages */
 };
 
 /* Compiles a path that starts at a device. Returns 0, or -ENOENT with the nearest spelling in err.
@@ -134,6 +165,9 @@ static inline const struct vp_space *vp_map_space(const struct vp_map *map, uint
 const struct vp_row *vp_map_find_row(const struct vp_map *map, const char *name, bool written,
                                      const struct vp_space **space, struct vp_error *err);
 
+/* The choice that has this label, or NULL. */
+const struct vp_choice *vp_domain_choice(const struct vp_domain *domain, const char *label);
+
 /* The label of that value, or NULL. */
 const char *vp_domain_label(const struct vp_domain *domain, double value);
 
@@ -149,6 +183,9 @@ static inline bool vp_space_has_row(const struct vp_space *space, const struct v
 
 /* The first row that ends after address; one past the last row if none does. */
 const struct vp_row *vp_space_seek(const struct vp_space *space, unsigned address);
+
+/* Whether a field shows one term, as it is. */
+bool vp_field_is_alone(const struct vp_field *field);
 
 /* The setting that a field shows and nothing else, or NULL. */
 const struct vp_setting *vp_field_setting(const struct vp_map *map, const struct vp_field *field);

@@ -131,12 +131,8 @@ struct vp_api *vp_api_new(struct vp_pacer *pacer, struct vp_engine *engine,
                           struct vp_script *script)
 {
     struct vp_api *api = vp_alloc(1, sizeof *api);
-    *api = (struct vp_api){engine,
-                           pacer,
-                           script,
-                           .journal = vp_journal_new(engine),
-                           .trends = vp_trends_new(engine, pacer),
-                           .catalogues = json_object()};
+    *api = (struct vp_api){engine, pacer, script, .journal = vp_journal_new(engine),
+                           .trends = vp_trends_new(engine, pacer)};
     snprintf(api->run, sizeof api->run, "%llx-%x", (long long)time(NULL), (unsigned)getpid());
     return api;
 }
@@ -145,6 +141,5 @@ void vp_api_free(struct vp_api *api)
 {
     vp_trends_free(api->trends);
     vp_journal_free(api->journal);
-    json_decref(api->catalogues);
     free(api);
 }

@@ -18,8 +18,7 @@ struct vp_api {
     struct vp_script *script;
     struct vp_journal *journal;
     struct vp_trends *trends;
-    json_t *catalogues; /* of the maps that were asked about */
-    char run[32];       /* differs from one start of vplant to the next */
+    char run[32]; /* differs from one start of vplant to the next */
     unsigned stream_count;
     bool closing;
 };

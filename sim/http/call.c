@@ -187,22 +187,3 @@ json_t *vp_stamp(const struct vp_engine *engine, int64_t elapsed_ms, json_t *obj
     json_object_set_new(object, "time", json_string(time));
     return object;
 }
-
-static json_t *described_once(struct vp_api *api, const char *what, const struct vp_device *device)
-{
-    char key[48];
-    snprintf(key, sizeof key, "%s %p", what, (const void *)device->map);
-    if (!json_object_get(api->catalogues, key))
-        json_object_set_new(api->catalogues, key, vp_script_describe(api->script, what, device));
-    return json_object_get(api->catalogues, key);
-}
-
-json_t *vp_catalogue(struct vp_api *api, const struct vp_device *device)
-{
-    return described_once(api, "catalogue", device);
-}
-
-json_t *vp_fault_catalogue(struct vp_api *api, const struct vp_device *device)
-{
-    return described_once(api, "faults", device);
-}

@@ -56,7 +56,7 @@ void vp_page_files_serve(struct vp_call *call)
         vp_refuse(call, VP_WRONG_METHOD, "use GET");
     } else {
         struct download *download = vp_alloc(1, sizeof *download);
-        *download = (struct download){{content_type(name), fill, close_download}, file->source};
+        *download = (struct download){{content_type(name), fill, close_download}, file->bytes};
         call->status = VP_OK;
         call->feed = &download->feed;
     }

@@ -1,14 +1,14 @@
 /* A device's faults: those of its vendor's table. */
+#include "sim/engine/catalogue.h"
 #include "sim/http/routes.h"
 
-static json_t *list_faults(struct vp_api *api, const struct vp_device *device)
+static json_t *list_faults(const struct vp_device *device)
 {
-    const json_t *facts = vp_fault_catalogue(api, device);
     json_t *faults = json_array();
     for (size_t i = 0; i < device->map->fault_count; i++) {
         json_t *fault = json_pack("{sbsb}", "active", device->faults[i] & VP_FAULT_ACTIVE, "forced",
                                   device->faults[i] & VP_FAULT_FORCED);
-        json_object_update(fault, json_array_get(facts, i));
+        json_object_update_new(fault, vp_catalogue_fault(&device->map->faults[i]));
         json_array_append_new(faults, fault);
     }
     return json_pack("{so}", "faults", faults);
@@ -17,8 +17,7 @@ static json_t *list_faults(struct vp_api *api, const struct vp_device *device)
 json_t *vp_get_device_faults(struct vp_call *call)
 {
     struct vp_value found;
-    return vp_find_device(call, call->names[0], &found) ? list_faults(call->api, found.device)
-                                                        : NULL;
+    return vp_find_device(call, call->names[0], &found) ? list_faults(found.device) : NULL;
 }
 
 /* Forces the fault that the URL names, or stops forcing it. If it names none, that is all. */
@@ -40,7 +39,7 @@ static json_t *force(struct vp_call *call, bool forced)
             vp_device_flag_fault(device, i, VP_FAULT_FORCED, forced);
     vp_device_update(device);
     vp_place_settle(found.place);
-    return list_faults(call->api, device);
+    return list_faults(device);
 }
 
 /* It takes no body, and one that asks for the opposite must not pass unseen. */

@@ -20,7 +20,7 @@ static json_t *describe_device(struct vp_api *api, const struct vp_device *devic
 {
     json_t *json = summarise_device(device);
     json_object_set_new(json, "sensor_faults", vp_sensor_faults_json(device));
-    json_object_update_new(json, vp_script_describe(api->script, "wiring", device));
+    json_object_update_new(json, vp_script_describe(api->script, device));
     return json;
 }
 

@@ -1,6 +1,7 @@
 /* A device's registers, as a master would read them now. No firmware runs for it. */
 #include "sim/base/times.h"
 #include "sim/device/registers.h"
+#include "sim/engine/catalogue.h"
 #include "sim/http/journal.h"
 #include "sim/http/routes.h"
 
@@ -9,20 +10,12 @@
 struct listing {
     const struct vp_device *device;
     const struct vp_polls *polls;
-    const json_t *facts; /* the catalogue's entries: one for each field, or reserved row */
     const char *space, *search;
     bool polled, brief;
     struct vp_list_page page;
     double now_s;
     size_t index, total;
     json_t *registers;
-};
-
-/* One field of a row, or a reserved row with no field. */
-struct entry {
-    const struct vp_space *space;
-    const struct vp_row *row;
-    const struct vp_field *field;
 };
 
 static json_t *decode_text(const struct vp_row *row, const uint16_t *words)
@@ -32,7 +25,7 @@ static json_t *decode_text(const struct vp_row *row, const uint16_t *words)
     return vp_json_text(text, strnlen(text, 2 * row->words));
 }
 
-static void add_number(json_t *json, const struct vp_device *device, struct entry entry,
+static void add_number(json_t *json, const struct vp_device *device, struct vp_entry entry,
                        const uint16_t *words)
 {
     const uint64_t raw = vp_words_to_raw(words, entry.row->words, vp_row_order(device, entry.row));
@@ -43,7 +36,7 @@ static void add_number(json_t *json, const struct vp_device *device, struct entr
         json_object_set_new(json, "label", vp_json_name(label));
 }
 
-static void add_content(json_t *json, const struct vp_device *device, struct entry entry)
+static void add_content(json_t *json, const struct vp_device *device, struct vp_entry entry)
 {
     const struct vp_row *row = entry.row;
     if (!entry.field || !row->readable)
@@ -63,29 +56,29 @@ static json_t *describe_polls(struct vp_poll_summary polls, double now_s)
                      vp_json_number(polls.period_s), "age_s", now_s - polls.last_s);
 }
 
-static bool is_sought(const struct listing *listing, struct entry entry, const json_t *facts)
+static bool is_sought(const struct listing *listing, struct vp_entry entry)
 {
     if (listing->space && strcmp(listing->space, entry.space->name) != 0)
         return false;
     if (!listing->search)
         return true;
     char text[512];
-    const char *help = json_string_value(json_object_get(facts, "help"));
+    const char *help = vp_entry_help(listing->device->map, entry);
     snprintf(text, sizeof text, "0x%04X %u %s %s %s", entry.row->address, entry.row->address,
              entry.row->name, entry.field ? entry.field->name : "", help ? help : "");
     return strcasestr(text, listing->search) != NULL;
 }
 
-static void list_entry(struct listing *listing, struct entry entry, struct vp_poll_summary polls)
+static void list_entry(struct listing *listing, struct vp_entry entry, struct vp_poll_summary polls)
 {
     const size_t index = listing->index++;
-    json_t *facts = json_array_get(listing->facts, index);
-    if ((listing->polled && !polls.count) || !is_sought(listing, entry, facts))
+    if ((listing->polled && !polls.count) || !is_sought(listing, entry))
         return;
     const size_t place = listing->total++;
     if (place < listing->page.first || place >= listing->page.end)
         return;
-    json_t *json = listing->brief ? json_object() : json_copy(facts);
+    json_t *json =
+        listing->brief ? json_object() : vp_catalogue_register(listing->device->map, entry);
     json_object_set_new(json, "index", json_integer((json_int_t)index));
     if (!listing->brief && entry.row->on_read)
         json_object_set_new(json, "on_read", json_true());
@@ -102,9 +95,9 @@ static void list_space(struct listing *listing, const struct vp_space *space)
         const struct vp_poll_summary polls =
             vp_polls_sum(listing->polls, space, (struct vp_addresses){row->address, row->words});
         if (!row->field_count)
-            list_entry(listing, (struct entry){space, row, NULL}, polls);
+            list_entry(listing, (struct vp_entry){space, row, NULL}, polls);
         for (size_t j = 0; j < row->field_count; j++)
-            list_entry(listing, (struct entry){space, row, &row->fields[j]}, polls);
+            list_entry(listing, (struct vp_entry){space, row, &row->fields[j]}, polls);
     }
 }
 
@@ -131,16 +124,14 @@ json_t *vp_get_registers(struct vp_call *call)
         !vp_query_flag(call, "brief", &listing.brief) ||
         (listing.space && !check_space(call, found.device->map, listing.space)))
         return NULL;
-    const json_t *catalogue = vp_catalogue(call->api, found.device);
     listing.device = found.device;
     listing.polls = vp_journal_polls(call->api->journal, found.device);
-    listing.facts = json_object_get(catalogue, "registers");
     listing.registers = json_array();
     for (size_t i = 0; i < found.device->map->space_count; i++)
         list_space(&listing, &found.device->map->spaces[i]);
     const struct vp_engine *engine = call->api->engine;
     return vp_stamp(engine, engine->elapsed_ms,
-                    json_pack("{sIsO*so}", "total", (json_int_t)listing.total, "spaces",
-                              json_object_get(catalogue, "spaces"), "registers",
+                    json_pack("{sIsoso}", "total", (json_int_t)listing.total, "spaces",
+                              vp_catalogue_spaces(found.device->map), "registers",
                               listing.registers));
 }

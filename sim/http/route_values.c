@@ -1,5 +1,6 @@
 /* Reading and setting values, one or many, and what there is to know about each. */
 #include "sim/base/memory.h"
+#include "sim/engine/catalogue.h"
 #include "sim/http/routes.h"
 
 #include <string.h>
@@ -139,7 +140,7 @@ static json_t *describe_quantity(const struct vp_value *value)
     return entry;
 }
 
-static json_t *describe(struct vp_api *api, const struct vp_selected *selected)
+static json_t *describe(const struct vp_selected *selected)
 {
     const struct vp_value *value = &selected->value;
     json_t *entry = json_pack("{soso}", "path", vp_json_name(selected->path), "value",
@@ -147,14 +148,13 @@ static json_t *describe(struct vp_api *api, const struct vp_selected *selected)
     if (value->term.source == VP_SOURCE_QUANTITY) {
         json_object_update_new(entry, describe_quantity(value));
     } else if (value->term.source == VP_SOURCE_SETTING) {
-        const json_t *settings = json_object_get(vp_catalogue(api, value->device), "settings");
-        json_object_update(entry, json_array_get(settings, value->term.index));
-    } else {
-        const json_t *faults = vp_fault_catalogue(api, value->device);
         json_object_update_new(
-            entry,
-            json_pack("{sssssbsO*}", "role", "fault", "type", "boolean", "writable", true, "help",
-                      json_object_get(json_array_get(faults, value->term.index), "help")));
+            entry, vp_catalogue_setting(&value->device->map->settings[value->term.index]));
+    } else {
+        const char *help = value->device->map->faults[value->term.index].help;
+        json_object_update_new(entry, json_pack("{sssssbso*}", "role", "fault", "type", "boolean",
+                                                "writable", true, "help",
+                                                help ? vp_json_name(help) : NULL));
     }
     return entry;
 }
@@ -166,7 +166,7 @@ json_t *vp_get_quantities(struct vp_call *call)
     if (vp_select(call, call->names[0], &selection)) {
         json_t *list = json_array();
         for (size_t i = 0; i < selection.count; i++)
-            json_array_append_new(list, describe(call->api, &selection.items[i]));
+            json_array_append_new(list, describe(&selection.items[i]));
         reply = json_pack("{sosO}", "quantities", list, "families", selection.families);
     }
     json_decref(selection.families);

@@ -71,9 +71,4 @@ int vp_id_of(const char *text);
 
 /* Whether one of the link's units is on the site. */
 bool vp_link_reaches(const struct vp_link *link, const struct vp_site *site);
-
-/* What the device's profile says of its registers and settings, and of its faults; see
- * lua/describe.lua. They are borrowed. */
-json_t *vp_catalogue(struct vp_api *api, const struct vp_device *device);
-json_t *vp_fault_catalogue(struct vp_api *api, const struct vp_device *device);
 #endif

@@ -19,9 +19,10 @@ static const struct vp_quantity *find_quantity(const struct vp_part_type *type, 
 /* The index of the child that name stands for, or -1. */
 static int child_index(const struct vp_child *child, const char *name)
 {
-    const size_t length = strlen(child->name);
-    if (strncmp(child->name, name, length) != 0)
-        return -1;
+    size_t length = 0;
+    for (; child->name[length]; length++)
+        if (child->name[length] != name[length])
+            return -1;
     if (!child->count)
         return name[length] ? -1 : 0;
     if (name[length] < '1' || name[length] > '9')

@@ -51,6 +51,9 @@ int vp_push_outcome(lua_State *L, int rc, const struct vp_error *err);
 
 void vp_push_datum(lua_State *L, struct vp_datum datum);
 
+/* A null becomes false, so that a list keeps its length. */
+void vp_push_json(lua_State *L, json_t *value);
+
 /* Compiles the path at index, which starts at a device of that map, or with NULL at a site. The
  * result lasts as long as the Lua state. Returns NULL with err set. */
 const struct vp_term *vp_check_term(lua_State *L, int index, const struct vp_map *map,

@@ -158,15 +158,7 @@ static int find_files(lua_State *L)
     return 1;
 }
 
-/* (number of keys) -> an empty table with room for them, which need not grow step by step */
-static int new_table(lua_State *L)
-{
-    lua_createtable(L, 0, (int)luaL_checkinteger(L, 1));
-    return 1;
-}
-
 const luaL_Reg vp_core_basics[] = {
-    {"new_table", new_table},
     {"duration", duration},
     {"instant", instant},
     {"set_clock", set_clock},

@@ -54,12 +54,12 @@ static int names_match(lua_State *L)
     return 1;
 }
 
-/* jansson limits the depth. A null becomes false, so that a list keeps its length. */
-static void push_json(lua_State *L, json_t *value)
+/* jansson limits the depth. */
+void vp_push_json(lua_State *L, json_t *value)
 {
     luaL_checkstack(L, 3, "nested too deeply");
     if (json_is_string(value)) {
-        lua_pushstring(L, json_string_value(value));
+        lua_pushlstring(L, json_string_value(value), json_string_length(value));
     } else if (json_is_integer(value)) {
         lua_pushinteger(L, json_integer_value(value));
     } else if (json_is_real(value)) {
@@ -67,11 +67,11 @@ static void push_json(lua_State *L, json_t *value)
     } else if (json_is_array(value) || json_is_object(value)) {
         lua_newtable(L);
         for (size_t i = 0; i < json_array_size(value); i++) {
-            push_json(L, json_array_get(value, i));
+            vp_push_json(L, json_array_get(value, i));
             lua_rawseti(L, -2, (lua_Integer)i + 1);
         }
         for (void *it = json_object_iter(value); it; it = json_object_iter_next(value, it)) {
-            push_json(L, json_object_iter_value(it));
+            vp_push_json(L, json_object_iter_value(it));
             lua_setfield(L, -2, json_object_iter_key(it));
         }
     } else {
@@ -89,7 +89,7 @@ static int from_json(lua_State *L)
         vp_error_set(&err, -EINVAL, "line %d: %s", problem.line, problem.text);
         return vp_push_refusal(L, &err);
     }
-    push_json(L, value);
+    vp_push_json(L, value);
     json_decref(value);
     return 1;
 }

@@ -43,11 +43,16 @@ static int wake_in(lua_State *L)
     return 0;
 }
 
+static unsigned check_fault_flags(lua_State *L)
+{
+    return lua_toboolean(L, 2) ? VP_FAULT_FORCED : VP_FAULT_ACTIVE;
+}
+
 /* (..., whether only the forced ones) -> list of names */
 static int active_faults(lua_State *L)
 {
     const struct vp_device *device = vp_check_handle(L, 1);
-    const unsigned flags = lua_toboolean(L, 2) ? VP_FAULT_FORCED : VP_FAULT_ACTIVE;
+    const unsigned flags = check_fault_flags(L);
     lua_Integer count = 0;
     lua_newtable(L);
     for (size_t i = 0; i < device->map->fault_count; i++) {
@@ -56,6 +61,18 @@ static int active_faults(lua_State *L)
             lua_rawseti(L, -2, ++count);
         }
     }
+    return 1;
+}
+
+/* (..., whether only of the forced faults) -> set of names */
+static int active_effects(lua_State *L)
+{
+    const struct vp_device *device = vp_check_handle(L, 1);
+    const unsigned flags = check_fault_flags(L);
+    lua_newtable(L);
+    for (size_t i = 0; i < device->map->fault_count; i++)
+        if (device->faults[i] & flags && device->map->faults[i].effect)
+            vp_set_flag(L, device->map->faults[i].effect, true);
     return 1;
 }
 
@@ -94,6 +111,7 @@ const luaL_Reg vp_core_firmware[] = {
     {"watch", watch},
     {"wake_in", wake_in},
     {"active_faults", active_faults},
+    {"active_effects", active_effects},
     {"restore_defaults", restore_defaults},
     {"set_line", set_line},
     {NULL, NULL},

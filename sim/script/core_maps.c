@@ -1,327 +1,176 @@
-/* vplant.core: building a map from the plain tables that lua/layout.lua makes of a profile.
- * Each read_ function takes the table on top of the stack and leaves the stack as it was. */
-#include "sim/base/memory.h"
-#include "sim/script/core.h"
+/* vplant.core: compiling a profile's map from what lua/layout.lua makes of it, and asking of it. */
+#include "sim/engine/catalogue.h"
+#include "sim/script/compile.h"
 
-#include <errno.h>
-#include <math.h>
 #include <string.h>
 
-struct build {
-    lua_State *L;
-    struct vp_map *map;
-    struct vp_error err;
-};
+/* Each read_ function takes the table on top of the stack, and leaves the stack as it was. */
 
-typedef int reader(struct build *build, void *into);
-
-/* Calls read for each table in the list under key, if there is one. Stops at a failure. */
-static int read_list(struct build *build, const char *key, reader *read, void *into)
+static void read_causes(const struct vp_build *build, struct vp_fault *fault, const char *only)
 {
     lua_State *L = build->L;
-    luaL_checkstack(L, 4, key);
-    int rc = 0;
-    const size_t count = lua_getfield(L, -1, key) == LUA_TTABLE ? lua_rawlen(L, -1) : 0;
-    for (size_t i = 1; i <= count && rc == 0; i++) {
-        lua_rawgeti(L, -1, (lua_Integer)i);
-        rc = read(build, into);
-        lua_pop(L, 1);
+    fault->cause_count = lua_getfield(L, -1, "when") == LUA_TTABLE ? lua_rawlen(L, -1) : 1;
+    fault->when = vp_build_alloc(build, fault->cause_count, sizeof *fault->when);
+    for (size_t i = 0; !only && i < fault->cause_count; i++, lua_pop(L, 1)) {
+        if (lua_rawgeti(L, -1, (lua_Integer)i + 1) != LUA_TSTRING)
+            vp_build_apply(build, "text", "when");
+        fault->when[i] = vp_build_text(build, -1);
     }
+    if (only)
+        fault->when[0] = only;
     lua_pop(L, 1);
-    return rc;
 }
 
-static char *copy_name(lua_State *L, const char *key)
+static void read_fault(struct vp_build *build)
 {
-    const char *text = vp_field_text(L, key);
-    return text ? vp_strdup(text) : NULL;
+    struct vp_map *map = build->map;
+    struct vp_options options;
+    build->fault_table = lua_gettop(build->L);
+    vp_options_read(build, VP_OF_FAULT, &options);
+    vp_options_require(build, options.name, "name");
+    struct vp_fault *fault = &map->faults[map->fault_count];
+    *fault = (struct vp_fault){
+        .name = options.name.text, .effect = options.effect.text, .help = options.help.text};
+    if (options.when.given)
+        read_causes(build, fault, options.when.text);
+    build->fault_table = 0;
+
+    struct vp_name *slot = vp_names_slot(&map->fault_names, fault->name);
+    if (slot->text)
+        vp_build_fail(build, "there are two faults named %s", fault->name);
+    *slot = (struct vp_name){fault->name, (unsigned)map->fault_count++};
 }
 
-/* A register's text may hold NULs, and is already padded to its size. */
-static char *copy_bytes(lua_State *L, const char *key, size_t size)
+static void read_circuit(struct vp_build *build)
 {
-    const char *text = vp_field_text(L, key);
-    return text ? memcpy(vp_alloc(size, 1), text, size) : NULL;
+    build->map->circuits[build->map->circuit_count++] = vp_build_field_text(build, "name");
 }
 
-static int read_choice(struct build *build, void *into)
+/* Pushes the list of tables under that key, and returns its length. */
+static size_t push_list(const struct vp_build *build, const char *key)
 {
-    struct vp_domain *domain = into;
-    *VP_APPEND(domain->choices, domain->choice_count) =
-        (struct vp_choice){vp_field_number(build->L, "value", 0), copy_name(build->L, "label")};
-    return 0;
+    lua_getfield(build->L, -1, key);
+    return vp_check_tables(build, key);
 }
 
-static void read_domain(struct build *build, struct vp_domain *domain)
+static void pop_list(struct vp_build *build, void (*read)(struct vp_build *))
 {
-    domain->min = vp_field_number(build->L, "min", -INFINITY);
-    domain->max = vp_field_number(build->L, "max", INFINITY);
-    read_list(build, "choices", read_choice, domain);
-}
-
-static int read_setting(struct build *build, void *into)
-{
-    struct vp_map *map = into;
     lua_State *L = build->L;
-    const size_t size = (size_t)vp_field_number(L, "size", 0);
-    struct vp_setting *setting = VP_APPEND(map->settings, map->setting_count);
-    *setting = (struct vp_setting){.name = copy_name(L, "name"),
-                                   .initial = vp_field_number(L, "initial", 0),
-                                   .initial_text = copy_bytes(L, "initial", size),
-                                   .text_offset = map->text_size,
-                                   .text_size = size,
-                                   .pad = (char)vp_field_number(L, "pad", 0),
-                                   .writable = vp_field_flag(L, "writable"),
-                                   .eeprom = vp_field_flag(L, "eeprom"),
-                                   .stored = vp_field_flag(L, "stored"),
-                                   .kept = vp_field_flag(L, "kept")};
-    map->text_size += size;
-    read_domain(build, &setting->domain);
-    return 0;
+    for (lua_Integer i = 1; lua_rawgeti(L, -1, i) == LUA_TTABLE; i++, lua_pop(L, 1))
+        read(build);
+    lua_pop(L, 2);
 }
 
-static int read_term(struct build *build, struct vp_term *term)
+static void read_layout(struct vp_build *build)
 {
-    const char *path = vp_field_text(build->L, "path");
-    if (vp_term_compile(build->map, path, term, &build->err) < 0)
-        return vp_error_prefix(&build->err, -ENOENT, "'%s'", path);
-    if (term->source == VP_SOURCE_QUANTITY && !term->path.quantity)
-        return vp_error_set(&build->err, -EINVAL, "'%s' is a part, not a quantity", path);
-    term->negated = vp_field_flag(build->L, "negated");
-    term->factor = vp_field_number(build->L, "factor", 1);
-    return 0;
+    struct vp_map *map = build->map;
+    map->profile = vp_build_field_text(build, "profile");
+    map->least_interval_s = vp_field_number(build->L, "least_interval_ms", 0) / 1000;
+    map->eeprom_endurance = (unsigned)vp_field_number(build->L, "eeprom_endurance", 0);
+    map->circuits = vp_build_alloc(build, push_list(build, "circuits"), sizeof *map->circuits);
+    pop_list(build, read_circuit);
+    map->spaces = vp_build_alloc(build, push_list(build, "spaces"), sizeof *map->spaces);
+    pop_list(build, vp_read_space);
+    vp_gather_settings(build);
+
+    const size_t fault_count = push_list(build, "faults");
+    map->faults = vp_build_alloc(build, fault_count, sizeof *map->faults);
+    vp_names_init(&map->fault_names, fault_count);
+    pop_list(build, read_fault);
+    vp_bind_terms(build);
 }
 
-static int read_cause(struct build *build, void *into)
-{
-    struct vp_fault *fault = into;
-    struct vp_term *cause = VP_APPEND(fault->causes, fault->cause_count);
-    const int rc = read_term(build, cause);
-    if (rc < 0)
-        return rc;
-    const struct vp_quantity *quantity = cause->path.quantity;
-    if (quantity && quantity->form == VP_FORM_CONDITION)
-        return 0;
-    return vp_error_set(&build->err, -EINVAL, "'%s' is not a condition; raise the fault in update",
-                        vp_field_text(build->L, "path"));
-}
-
-static int read_fault(struct build *build, void *into)
-{
-    struct vp_map *map = into;
-    struct vp_fault *fault = VP_APPEND(map->faults, map->fault_count);
-    fault->name = copy_name(build->L, "name");
-    const int rc = read_list(build, "causes", read_cause, fault);
-    return rc < 0 ? vp_error_prefix(&build->err, rc, "fault %s", fault->name) : 0;
-}
-
-static int read_field_term(struct build *build, void *into)
-{
-    struct vp_field *field = into;
-    return read_term(build, VP_APPEND(field->terms, field->term_count));
-}
-
-static int read_gate(struct build *build, void *into)
-{
-    struct vp_field *field = into;
-    field->gate = vp_alloc(1, sizeof *field->gate);
-    return read_term(build, field->gate);
-}
-
-static int read_divisor(struct build *build, void *into)
-{
-    struct vp_field *field = into;
-    field->per = vp_alloc(1, sizeof *field->per);
-    return read_term(build, field->per);
-}
-
-/* Gives each label of a quantity the code that the field's enum has for it. */
-static int find_codes(struct build *build, struct vp_field *field, const char *const *labels)
-{
-    for (size_t count = 0; labels[count];) {
-        const char *label = labels[count];
-        size_t i = 0;
-        while (
-            i < field->domain.choice_count &&
-            (!field->domain.choices[i].label || strcmp(field->domain.choices[i].label, label) != 0))
-            i++;
-        if (i == field->domain.choice_count)
-            return vp_error_set(&build->err, -EINVAL, "its enum needs a code for '%s'", label);
-        *VP_APPEND(field->codes, count) = field->domain.choices[i].value;
-    }
-    return 0;
-}
-
-static bool is_alone(const struct vp_field *field)
-{
-    return field->term_count == 1 && field->terms[0].factor == 1 && field->constant == 0 &&
-           !field->per;
-}
-
-/* Settles what follows from the field's quantities: wrapping, codes and whether it can be written.
- */
-static int bind_terms(struct build *build, struct vp_field *field)
-{
-    const bool alone = is_alone(field);
-    for (size_t i = 0; i < field->term_count; i++) {
-        const struct vp_quantity *quantity = field->terms[i].path.quantity;
-        if (!quantity)
-            continue;
-        field->codec.wraps |= i == 0 && quantity->role == VP_ROLE_COUNTER;
-        if (quantity->labels)
-            return alone
-                       ? find_codes(build, field, quantity->labels)
-                       : vp_error_set(&build->err, -EINVAL, "%s cannot be summed", quantity->name);
-        field->assignable =
-            alone && quantity->role != VP_ROLE_RESULT && quantity->role != VP_ROLE_OPTION;
-    }
-    field->assignable |= alone && field->terms[0].source == VP_SOURCE_SETTING;
-    return 0;
-}
-
-static int read_field(struct build *build, void *into)
-{
-    struct vp_row *row = into;
-    lua_State *L = build->L;
-    struct vp_field *field = VP_APPEND(row->fields, row->field_count);
-    *field =
-        (struct vp_field){.codec = {.scale = vp_field_number(L, "scale", 1),
-                                    .offset = vp_field_number(L, "offset", 0),
-                                    .width = (uint8_t)vp_field_number(L, "width", 16),
-                                    .is_signed = vp_field_flag(L, "signed"),
-                                    .is_float = vp_field_flag(L, "float"),
-                                    .wraps = vp_field_flag(L, "wrap")},
-                          .shift = (uint8_t)vp_field_number(L, "bit", 0),
-                          .constant = vp_field_number(L, "const", vp_field_number(L, "addend", 0)),
-                          .constant_text = copy_bytes(L, "const", 2 * row->words),
-                          .name = copy_name(L, "name"),
-                          .unit = copy_name(L, "unit"),
-                          .exponent = copy_name(L, "exponent"),
-                          .missing = vp_field_number(L, "missing", NAN)};
-    read_domain(build, &field->domain);
-    int rc = read_list(build, "terms", read_field_term, field);
-    if (rc == 0)
-        rc = read_list(build, "gate", read_gate, field);
-    if (rc == 0)
-        rc = read_list(build, "divisor", read_divisor, field);
-    return rc < 0 ? rc : bind_terms(build, field);
-}
-
-static bool takes_writes(const struct vp_row *row)
-{
-    bool assignable = !row->field_count;
-    for (size_t i = 0; i < row->field_count; i++)
-        assignable |= row->fields[i].assignable;
-    return assignable;
-}
-
-static int read_row(struct build *build, void *into)
-{
-    struct vp_space *space = into;
-    lua_State *L = build->L;
-    struct vp_row *row = VP_APPEND(space->rows, space->row_count);
-    *row = (struct vp_row){
-        .address = (unsigned)vp_field_number(L, "addr", 0),
-        .words = (unsigned)vp_field_number(L, "words", 1),
-        .order = {vp_field_flag(L, "low_word_first"), vp_field_flag(L, "low_byte_first")},
-        .is_text = vp_field_flag(L, "is_text"),
-        .readable = vp_field_flag(L, "readable"),
-        .writable = vp_field_flag(L, "writable"),
-        .on_read = vp_field_flag(L, "on_read"),
-        .name = copy_name(L, "name")};
-    if (row->on_read)
-        space->on_read_end = row->address + row->words;
-    int rc = read_list(build, "fields", read_field, row);
-    if (rc == 0 && row->writable && !takes_writes(row))
-        rc = vp_error_set(&build->err, -EINVAL, "it is writable, but holds no setting or input");
-    const char *origin = vp_field_text(L, "origin");
-    if (rc < 0 && origin)
-        vp_error_prefix(&build->err, rc, "%s", origin);
-    else if (rc < 0)
-        vp_error_prefix(&build->err, rc, "%s 0x%04X (%s)", space->name, row->address, row->name);
-    return rc;
-}
-
-static int read_extent(struct build *build, void *into)
-{
-    struct vp_space *space = into;
-    *VP_APPEND(space->extents, space->extent_count) =
-        (struct vp_addresses){(unsigned)vp_field_number(build->L, "first", 0),
-                              (unsigned)vp_field_number(build->L, "count", 0)};
-    return 0;
-}
-
-static int read_function(struct build *build, void *into)
-{
-    struct vp_map *map = into;
-    map->space_of[lua_tointeger(build->L, -1)] = (uint8_t)map->space_count;
-    return 0;
-}
-
-static int read_space(struct build *build, void *into)
-{
-    struct vp_map *map = into;
-    lua_State *L = build->L;
-    struct vp_space *space = VP_APPEND(map->spaces, map->space_count);
-    *space =
-        (struct vp_space){.name = copy_name(L, "name"),
-                          .max_read = (unsigned)vp_field_number(L, "max_read", 0),
-                          .max_write = (unsigned)vp_field_number(L, "max_write", 0),
-                          .block = (unsigned)vp_field_number(L, "block", 0),
-                          .partial_write = (uint8_t)vp_field_number(L, "partial_write", VP_MERGE),
-                          .paired = {(unsigned)vp_field_number(L, "paired_first", 0),
-                                     (unsigned)vp_field_number(L, "paired_count", 0)},
-                          .aligned = vp_field_flag(L, "aligned")};
-    read_list(build, "read", read_function, map);
-    read_list(build, "write", read_function, map);
-    read_list(build, "extents", read_extent, space);
-    space->rows = vp_grow(NULL, 0, sizeof *space->rows); /* so that no rows still have an end */
-    const int rc = read_list(build, "rows", read_row, space);
-    if (rc == 0)
-        vp_space_finish(space);
-    return rc;
-}
-
-static int read_circuit(struct build *build, void *into)
-{
-    struct vp_map *map = into;
-    *VP_APPEND(map->circuits, map->circuit_count) = copy_name(build->L, "name");
-    return 0;
-}
-
-/* (layout) -> map */
+/* (layout) -> map. It raises a mistake in the profile. */
 static int compile_map(lua_State *L)
 {
     luaL_checktype(L, 1, LUA_TTABLE);
+    luaL_checkstack(L, 2 * LUA_MINSTACK, NULL);
     const char *kind_name = vp_field_text(L, "kind");
     const struct vp_equipment_kind *const *kind = vp_equipment_kinds;
     while (*kind && strcmp((*kind)->type->name, kind_name) != 0)
         kind++;
     luaL_argcheck(L, *kind, 1, "unknown kind");
 
-    struct build build = {.L = L, .map = vp_engine_add_map(vp_script_of(L)->engine, *kind)};
-    build.map->profile = copy_name(L, "profile");
-    build.map->least_interval_s = vp_field_number(L, "least_interval_ms", 0) / 1000;
-    build.map->eeprom_endurance = (unsigned)vp_field_number(L, "eeprom_endurance", 0);
-    read_list(&build, "circuits", read_circuit, build.map);
-    read_list(&build, "settings", read_setting, build.map);
-    if (read_list(&build, "faults", read_fault, build.map) < 0 ||
-        read_list(&build, "spaces", read_space, build.map) < 0)
-        return vp_push_refusal(L, &build.err);
+    struct vp_build build = {.L = L, .map = vp_engine_add_map(vp_script_of(L)->engine, *kind)};
+    read_layout(&build);
     lua_pushlightuserdata(L, build.map);
     return 1;
 }
 
-/* (map, path) -> whether it is a quantity that is fixed once its device is made */
-static int is_option(lua_State *L)
+/* (map) -> { spaces, registers, faults } */
+static int describe_map(lua_State *L)
 {
-    struct vp_term term;
-    struct vp_error err;
-    const bool found =
-        vp_term_compile(vp_check_handle(L, 1), luaL_checkstring(L, 2), &term, &err) == 0;
-    lua_pushboolean(L, found && term.path.quantity && term.path.quantity->role == VP_ROLE_OPTION);
+    json_t *catalogue = vp_catalogue_whole(vp_check_handle(L, 1));
+    vp_push_json(L, catalogue);
+    json_decref(catalogue);
+    return 1;
+}
+
+/* (map) -> list */
+static int describe_settings(lua_State *L)
+{
+    const struct vp_map *map = vp_check_handle(L, 1);
+    lua_newtable(L);
+    for (size_t i = 0; i < map->setting_count; i++) {
+        json_t *setting = vp_catalogue_setting(&map->settings[i]);
+        vp_push_json(L, setting);
+        json_decref(setting);
+        vp_set_text(L, "name", map->settings[i].name);
+        lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    return 1;
+}
+
+/* How well a row shows a newcomer that the device lives. 0 if mbpoll cannot read it as a number. */
+static int worth_of(const struct vp_row *row)
+{
+    if (!row->readable || !row->fields || row->words > 2)
+        return 0;
+    const char *value = row->packed ? NULL : row->fields->notes.value;
+    if (!value)
+        return 1;
+    if (strcmp(value, "battery.soc_pct") == 0 || strcmp(value, "reading.power_w") == 0)
+        return 4;
+    return strcmp(value, "ac.power_w") == 0 ? 3 : 2;
+}
+
+static void push_example(lua_State *L, const struct vp_row *row, uint8_t function)
+{
+    lua_newtable(L);
+    vp_set_integer(L, "fn", function);
+    vp_set_text(L, "name", row->name);
+    vp_set_integer(L, "addr", row->address);
+    vp_set_integer(L, "words", row->words);
+    vp_set_flag(L, "float", strcmp(row->type, "f32") == 0);
+    vp_set_flag(L, "low_word_first", row->order.low_word_first);
+}
+
+/* (map) -> a register worth reading first: { fn, name, addr, words, float, low_word_first }, or nil
+ */
+static int example_row(lua_State *L)
+{
+    const struct vp_map *map = vp_check_handle(L, 1);
+    int best = 0;
+    lua_pushnil(L);
+    for (const struct vp_space *space = map->spaces; space < map->spaces + map->space_count;
+         space++) {
+        const uint8_t function = vp_map_space(map, VP_READ_HOLDING_REGISTERS) == space
+                                     ? VP_READ_HOLDING_REGISTERS
+                                     : VP_READ_INPUT_REGISTERS;
+        for (size_t i = 0; vp_map_space(map, function) == space && i < space->row_count; i++) {
+            if (worth_of(&space->rows[i]) > best) {
+                best = worth_of(&space->rows[i]);
+                push_example(L, &space->rows[i], function);
+            }
+        }
+    }
     return 1;
 }
 
 const luaL_Reg vp_core_maps[] = {
-    {"compile_map", compile_map}, {"is_option", is_option}, {NULL, NULL}};
+    {"compile_map", compile_map},
+    {"describe_map", describe_map},
+    {"describe_settings", describe_settings},
+    {"example_row", example_row},
+    {NULL, NULL},
+};

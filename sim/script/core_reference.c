@@ -124,14 +124,12 @@ static json_t *call_for_json(struct vp_script *script, int arguments)
     return result;
 }
 
-json_t *vp_script_describe(struct vp_script *script, const char *what,
-                           const struct vp_device *device)
+json_t *vp_script_describe(struct vp_script *script, const struct vp_device *device)
 {
     lua_State *L = vp_hook_push(script, "describe");
-    lua_pushstring(L, what);
     lua_pushstring(L, device->equipment->site->name);
     lua_pushstring(L, device->name);
-    return call_for_json(script, 3);
+    return call_for_json(script, 2);
 }
 
 json_t *vp_script_lesson(struct vp_script *script, const char *action, const char *text)

@@ -4,7 +4,6 @@
 
 #include <lualib.h>
 #include <stdlib.h>
-#include <string.h>
 
 static const char HOOKS[] = "vplant.hooks";
 
@@ -82,12 +81,11 @@ static void release(void *script, const char *path)
     vp_script_call(script, "release", &path, 1);
 }
 
-/* A loader for package.preload. The "=" keeps these chunks apart from the user's files. */
+/* A loader for package.preload. */
 static int load_module(lua_State *L)
 {
-    const char *source = lua_touserdata(L, lua_upvalueindex(1));
-    const char *chunk_name = lua_pushfstring(L, "=%s", lua_tostring(L, 1));
-    if (luaL_loadbuffer(L, source, strlen(source), chunk_name) != LUA_OK)
+    const struct vp_module *module = lua_touserdata(L, lua_upvalueindex(1));
+    if (luaL_loadbufferx(L, module->bytes, module->size, module->name, "b") != LUA_OK)
         return lua_error(L);
     lua_call(L, 0, 1);
     return 1;
@@ -118,7 +116,7 @@ static int open_modules(lua_State *L)
     lua_pushcfunction(L, vp_open_digest);
     lua_setfield(L, -2, "vplant.digest");
     for (const struct vp_module *module = vp_modules; module->name; module++) {
-        lua_pushlightuserdata(L, (void *)module->source);
+        lua_pushlightuserdata(L, (void *)module);
         lua_pushcclosure(L, load_module, 1);
         lua_setfield(L, -2, module->name);
     }

@@ -32,9 +32,8 @@ int vp_script_restore(struct vp_script *script, struct vp_device *device, json_t
 /* Returns the text that a hook makes, even if the engine has failed. The caller frees it. */
 char *vp_script_ask(struct vp_script *script, const char *hook, const char *text);
 
-/* Calls that function of lua/describe.lua for a device. NULL if that fails the engine. */
-json_t *vp_script_describe(struct vp_script *script, const char *what,
-                           const struct vp_device *device);
+/* A device's options and wiring, from lua/describe.lua. NULL if that fails the engine. */
+json_t *vp_script_describe(struct vp_script *script, const struct vp_device *device);
 
 /* Calls lesson.act of lua/lesson.lua. text may be NULL. Returns NULL if the engine has failed. */
 json_t *vp_script_lesson(struct vp_script *script, const char *action, const char *text);

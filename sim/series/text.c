@@ -62,6 +62,8 @@ static const char *take_byte_order_mark(struct vp_file_text *text)
 static const char *spot_utf16(const struct vp_file_text *text)
 {
     const size_t size = text->size < 1024 ? text->size : 1024;
+    if (!memchr(text->bytes, 0, size))
+        return NULL;
     size_t zeros[2] = {0, 0};
     for (size_t i = 0; i < size; i++)
         zeros[i % 2] += !text->bytes[i];
@@ -86,6 +88,22 @@ static size_t sequence_length(const unsigned char *at, size_t left)
     return code >= least[length] && code <= 0x10FFFF && code >> 11 != 0x1B ? length : 0;
 }
 
+/* Skips, eight bytes at a time, ASCII that holds no line end and no zero. Most of a file is that.
+ */
+static size_t skip_plain(const struct vp_file_text *text, size_t at)
+{
+    const uint64_t each = UINT64_MAX / 0xFF;
+    for (uint64_t word; text->size - at >= sizeof word; at += sizeof word) {
+        memcpy(&word, text->bytes + at, sizeof word);
+        /* A byte gets its high bit if it is at most a carriage return, or if it had it. */
+        const uint64_t special = ((word - each * ('\r' + 1)) | word) & each * 0x80;
+        if (special)
+            return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? at + __builtin_ctzll(special) / 8
+                                                             : at;
+    }
+    return at;
+}
+
 /* Returns 0; -EILSEQ if it is not UTF-8; or -EINVAL. line is left where it stopped. */
 static int inspect(const struct vp_file_text *text, size_t *line, struct vp_error *err)
 {
@@ -105,7 +123,7 @@ static int inspect(const struct vp_file_text *text, size_t *line, struct vp_erro
                 return vp_error_set(err, -EINVAL, "it has more than the limit of %d lines",
                                     VP_LINES_MAX);
         }
-        at += length;
+        at = skip_plain(text, at + length);
         if (at - begins > VP_LINE_BYTES_MAX)
             return vp_error_set(err, -EINVAL, "line %zu is longer than the limit of 1 MiB", *line);
     }

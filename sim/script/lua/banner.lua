@@ -1,6 +1,7 @@
 -- What a plant says once it listens: each link, its units, and an mbpoll command for each that mbpoll reaches.
 -- The web page's address comes last, where it is seen.
 local check = require "vplant.check"
+local core = require "vplant.core"
 local lesson = require "vplant.lesson"
 local links = require "vplant.links"
 local nodes = require "vplant.nodes"
@@ -54,7 +55,7 @@ return function(url)
     lines[#lines + 1] = heading(link)
     add_some(lines, check.sorted_keys(link.units), "units", function(id)
       local device = link.units[id]
-      local example = mbpoll_reaches(link) and nodes.locate(device).compiled.example
+      local example = mbpoll_reaches(link) and core.example_row(nodes.locate(device).compiled.map)
       lines[#lines + 1] = ("  unit %d: %s (%s)%s"):format(id, device, device.profile,
         example and "; to read " .. example.name .. ":" or "")
       lines[#lines + 1] = example and "    " .. mbpoll(link, id, example) or nil

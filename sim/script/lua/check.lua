@@ -155,8 +155,21 @@ function check.list_of(rule)
       end
       checked[key] = rule(item, context)
     end
+    for i = 1, length do
+      if list[i] == nil then check.fail("%s must be a list without holes, but item %d is nil", context, i) end
+    end
     return checked
   end
+end
+
+check.tables, check.numbers = check.list_of(check.table), check.list_of(check.finite)
+check.address = check.integer(0, 0xFFFF)
+
+---@type Rule
+function check.range(value, context)
+  local range = check.numbers(value, context)
+  if #range ~= 2 or range[1] > range[2] then check.fail("%s must be { min, max }", context) end
+  return range
 end
 
 ---In whole milliseconds.
@@ -185,6 +198,15 @@ end
 function check.name(value, context)
   if type(value) ~= "string" or not value:find "^[%w_][%w_-]*$" or #value > 63 then
     check.fail("%s must be 1 to 63 letters, digits, _ or -, not %s", context, check.show(value))
+  end
+  return value
+end
+
+---The name of something in a profile.
+---@type Rule
+function check.identifier(value, context)
+  if type(value) ~= "string" or not value:find "^[%w_]+$" or #value > 63 then
+    check.fail("%s must be 1 to 63 letters, digits or _, not %s", context, check.show(value))
   end
   return value
 end

@@ -77,11 +77,7 @@ end
 ---@param which "forced"?
 ---@return table<string, true>
 function Firmware:effects(which)
-  local effect_of, effects = nodes.owner(self, "effects").compiled.effect_of, {}
-  for _, name in ipairs(self:faults(which)) do
-    if effect_of[name] then effects[effect_of[name]] = true end
-  end
-  return effects
+  return core.active_effects(handle(self, "effects"), which and which_faults(which, "effects"))
 end
 
 local which_defaults = check.one_of { "all", "volatile" }

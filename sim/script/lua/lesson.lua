@@ -58,7 +58,7 @@ end
 
 local function steps(given, context)
   local checked = {}
-  for i, it in ipairs(check.list_of(check.table)(given, context)) do
+  for i, it in ipairs(check.tables(given, context)) do
     checked[i] = checked_step(it, "plant.lesson: step " .. i)
   end
   return checked[1] and checked or check.fail("%s: there are none", context)

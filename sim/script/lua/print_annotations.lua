@@ -2,7 +2,6 @@
 -- of the API, and LuaLS merges the classes Site and Device of both.
 local catalogue = require "vplant.catalogue"
 local check = require "vplant.check"
-local layout = require "vplant.layout"
 local profiles = require "vplant.profiles"
 local vocabulary = require "vplant.vocabulary"
 
@@ -105,9 +104,12 @@ local function print_declared(declared)
 end
 
 local function print_setting(it)
-  local labels = it.enum and one_of(check.sorted_keys(it.enum)) .. "|" or ""
+  local names = {}
+  for _, choice in ipairs(it.choices or {}) do names[#names + 1] = choice.label end
+  table.sort(names)
+  local labels = names[1] and one_of(names) .. "|" or ""
   local help = it.unit and it.help and ("%s (%s)"):format(it.help, it.unit) or it.help or it.unit
-  print(("---@field %s? %s%s%s"):format(it.name, labels, it.size and "string" or "number", remark(help)))
+  print(("---@field %s? %s%s%s"):format(it.name, labels, it.max_length and "string" or "number", remark(help)))
 end
 
 -- Only those that a master can write are named. With the thousands that firmware fills in, LuaLS would skip the file.
@@ -169,9 +171,8 @@ return function()
   print_roots("part", parts, "", circuits_of(list))
   print_roots("options", parts, "Options", circuits_of(list))
   for _, profile in ipairs(list) do
-    local plain = layout.of(profile, catalogue.default_variant(profile))
-    print_settings(profile, plain.settings)
-    print_faults(profile, plain.faults)
+    print_settings(profile, catalogue.settings(profile))
+    print_faults(profile, catalogue.of(profile).faults)
     print_options(profile)
     print_device(profile)
   end

@@ -5,7 +5,6 @@ local files = require "vplant.files"
 local layout = require "vplant.layout"
 local line = require "vplant.line"
 local loader = require "vplant.loader"
-local rows = require "vplant.rows"
 local shipped = require "vplant.shipped"
 
 local profiles = {}
@@ -27,11 +26,7 @@ local profiles = {}
 ---@class Compiled
 ---@field map lightuserdata
 ---@field profile Profile
----@field variant table what it was compiled for
----@field faults table[]
----@field effect_of table<string, string> by fault
 ---@field as_firmware table? what the owners of all its devices' firmware share, as their metatable
----@field example table? a row worth reading first
 
 local folders, loaded = {}, {}
 
@@ -48,13 +43,13 @@ local function options_rule(rules, ...)
 end
 
 local DECLARATION = {
-  default = check.any, help = check.text, values = check.table, range = rows.range, type = check.text,
+  default = check.any, help = check.text, values = check.table, range = check.range, type = check.text,
 }
 
 local function declarations(given, context)
   local declared = {}
   for name, options in pairs(check.table(given, context)) do
-    local it = check.options(options, DECLARATION, context .. "." .. rows.name(name, context))
+    local it = check.options(options, DECLARATION, context .. "." .. check.identifier(name, context))
     it.rule = it.values and check.one_of(it.values) or it.range and check.number(it.range[1], it.range[2])
       or it.type and check.type(it.type) or it.default ~= nil and check.type(type(it.default)) or check.any
     declared[name] = it
@@ -74,13 +69,14 @@ for name in ("start attached restored boot check written update fault read refus
 end
 
 local PROFILE = {
-  title = check.text, mode = rows.name,
-  kind = check.one_of(kinds()), variant = check.func, ratings_w = check.list_of(check.finite),
+  title = check.text, mode = check.identifier,
+  kind = check.one_of(kinds()), variant = check.func, ratings_w = check.numbers,
   spaces = check.type "table|function", faults = check.type "table|function", state = check.type "table|function",
   defaults = check.type "table|function", options = declarations, quirks = declarations, functions = check.table,
-  firmware = options_rule(HOOKS), line = options_rule(line.FACTORY), keeps = check.list_of(rows.name),
-  eeprom_endurance = check.integer(1, 1e9),
-  circuits = check.list_of(options_rule({ name = rows.name, on = check.one_of { "site", "backup" } }, "name", "on")),
+  firmware = options_rule(HOOKS), line = options_rule(line.FACTORY),
+  keeps = check.list_of(check.identifier), eeprom_endurance = check.integer(1, 1e9),
+  circuits = check.list_of(
+    options_rule({ name = check.identifier, on = check.one_of { "site", "backup" } }, "name", "on")),
 }
 local MOST_CIRCUITS = 8
 
@@ -219,41 +215,13 @@ function profiles.quirks(profile, given, context)
   return profile.quirk_sets[key]
 end
 
-local TELLING = { ["battery.soc_pct"] = 3, ["reading.power_w"] = 3, ["ac.power_w"] = 2 }
-
-local function example_of(spaces)
-  local best, best_score = nil, -1
-  for _, space in ipairs(spaces) do
-    for _, row in ipairs(space.of_bits and {} or space.rows) do
-      local score = TELLING[row.value] or row.value and 1 or 0
-      if row.readable and not row.reserved and row.words <= 2 and score > best_score and space.read[1] then
-        best, best_score = { row = row, fn = space.read[1] }, score
-      end
-    end
-  end
-  -- The row itself would keep the whole layout in memory.
-  local row = best and best.row
-  return row and {
-    fn = best.fn, name = row.name, addr = row.addr, words = row.words, float = row.float,
-    low_word_first = row.low_word_first,
-  }
-end
-
 ---@param profile Profile
 ---@param variant table
 ---@return Compiled
 function profiles.compile(profile, variant)
   local key = key_of(variant)
-  if not profile.variants[key] then
-    local plain = layout.of(profile, variant)
-    local effect_of = {}
-    for _, fault in ipairs(plain.faults) do effect_of[fault.name] = fault.effect end
-    profile.variants[key] = {
-      map = check.must("profile " .. profile.name, core.compile_map(plain)),
-      profile = profile, variant = variant, faults = plain.faults, effect_of = effect_of,
-      example = example_of(plain.spaces),
-    }
-  end
+  profile.variants[key] = profile.variants[key]
+    or { map = core.compile_map(layout.of(profile, variant)), profile = profile }
   return profile.variants[key]
 end
 

@@ -1,7 +1,6 @@
 -- One line of a register list as a row. It takes the spellings that vendors' tables use, and guesses nothing.
 local check = require "vplant.check"
 local core = require "vplant.core"
-local rows = require "vplant.rows"
 
 local cells = {}
 
@@ -70,13 +69,13 @@ local function address(line)
   if not hex and (not decimal:find "^%d+$" or decimal:find "^0+[1-9]%d") then
     check.fail("%s: write the address '%s' in decimal without leading zeros, or in hex after 0x", line.context, text)
   end
-  return rows.address(hex and tonumber("0x" .. hex .. ".0") or decimal, line.context .. ": address")
+  return check.address(hex and tonumber("0x" .. hex .. ".0") or decimal, line.context .. ": address")
 end
 
 local function name(line)
   local text = line.name or check.fail("%s: the name is missing", line.context)
   if text:find "[\128-\255]" then check.fail("%s: the name '%s' must be in ASCII", line.context, text) end
-  return rows.name(text:gsub("[%s%p]+", "_"):match "^_?(.-)_?$", line.context .. ": name")
+  return check.identifier(text:gsub("[%s%p]+", "_"):match "^_?(.-)_?$", line.context .. ": name")
 end
 
 local function set_type(row, line, space)

@@ -17,17 +17,18 @@ local function title_of(source)
   return header:match "^ (.-)%.%s" or header:match "^ ?(.-)%.?$"
 end
 
+-- nil for a module that scenarios share.
+local function scenario_in(file)
+  local source = assert(files.text(file))
+  if source:find "\nreturn%s" then return nil end
+  return { scenario = file:sub(#shipped.folder + 2, -5), title = title_of(source), file = file }
+end
+
 ---@return ShippedScenario[]
 function shipped.list()
   local list = {}
   for _, pattern in ipairs { "/*.lua", "/*/*.lua" } do
-    for _, file in ipairs(files.find(shipped.folder, pattern)) do
-      local source = assert(files.text(file))
-      local is_module = source:find "\nreturn%s"
-      if not is_module then
-        list[#list + 1] = { scenario = file:sub(#shipped.folder + 2, -5), title = title_of(source), file = file }
-      end
-    end
+    for _, file in ipairs(files.find(shipped.folder, pattern)) do list[#list + 1] = scenario_in(file) end
   end
   return list
 end
@@ -47,9 +48,10 @@ end
 ---@return string
 function shipped.resolve(word)
   if is_file(word) then return word end
+  local file = ("%s/%s.lua"):format(shipped.folder, word)
+  if word:find "^[^./][^.]*$" and files.exists(file) and scenario_in(file) then return file end
   local file_of = {}
   for _, it in ipairs(shipped.list()) do file_of[it.scenario] = it.file end
-  if file_of[word] then return file_of[word] end
   local bare = word:gsub("^scenarios/", ""):gsub("%.lua$", "")
   if file_of[bare] then refuse(word, bare) end
   if is_file(word .. ".lua") then refuse(word, word .. ".lua") end

@@ -2,23 +2,22 @@
 local check = require "vplant.check"
 local core = require "vplant.core"
 local line = require "vplant.line"
-local rows = require "vplant.rows"
 
 local twin = {}
 
 local VERSION = 1
 local FILE = {
-  vplant_capture = check.any, profile = check.text, time = check.text, spaces = check.list_of(check.table),
+  vplant_capture = check.any, profile = check.text, time = check.text, spaces = check.tables,
   line = function(value, context) return check.options(value, line.FACTORY, context) end,
 }
 local SPACE = {
-  name = rows.name, read = check.list_of(check.integer(1, 4)), words = check.table,
+  name = check.identifier, read = check.list_of(check.integer(1, 4)), words = check.table,
   max_read = check.any, block = check.any, paired = check.any,
 }
 
 local function add_line(list, space, key, context)
   context = ("%s: %s %s"):format(context, space.name, key)
-  local addr = rows.address(tostring(key):match "^0[xX]%x%x?%x?%x?$" or check.fail("%s: not a hex address", context))
+  local addr = check.address(tostring(key):match "^0[xX]%x%x?%x?%x?$" or check.fail("%s: not a hex address", context))
   local of_bits = (space.read[1] or 3) <= 2
   for word in check.text(space.words[key], context):gmatch "%S+" do
     local value = word:find "^%x%x%x%x$" and tonumber(word, 16)
