@@ -8,7 +8,7 @@ struct vp_error {
     char text[512];
 };
 
-/* Describes a failure in err and returns code, which is a negative errno. */
+/* Describes a failure in err and returns code, as a rule a negative errno. */
 int vp_error_set(struct vp_error *err, int code, const char *format, ...) VP_PRINTF(3);
 
 /* Puts "CONTEXT: " before the text in err and returns code. */

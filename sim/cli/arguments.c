@@ -225,12 +225,32 @@ static int settle_access(struct vp_arguments *arguments, struct vp_error *err)
                               : 0;
 }
 
+static bool names_file(const struct vp_arguments *arguments, int flag)
+{
+    return arguments->given[flag] && FLAGS[flag].value && strcmp(FLAGS[flag].value, "FILE") == 0;
+}
+
+/* Two outputs in one file would overwrite each other. They may share stdout or a device. */
+static int check_files_differ(const struct vp_arguments *arguments, struct vp_error *err)
+{
+    for (int i = 0; i < VP_FLAG_COUNT; i++) {
+        const char *path = arguments->given[i];
+        if (!names_file(arguments, i) || strcmp(path, "-") == 0 || strncmp(path, "/dev/", 5) == 0)
+            continue;
+        for (int j = i + 1; j < VP_FLAG_COUNT; j++)
+            if (names_file(arguments, j) && strcmp(arguments->given[j], path) == 0)
+                return vp_error_set(err, -EINVAL, "%s and %s cannot share the file %s",
+                                    FLAGS[i].name, FLAGS[j].name, path);
+    }
+    return 0;
+}
+
 static int settle_shard(struct vp_arguments *arguments, struct vp_error *err)
 {
     if (vp_shard_find(arguments->given[VP_FLAG_SHARD], &arguments->shard, err) < 0)
         return -EINVAL;
     for (int i = 0; i < VP_FLAG_COUNT; i++)
-        if (arguments->given[i] && FLAGS[i].value && strcmp(FLAGS[i].value, "FILE") == 0)
+        if (names_file(arguments, i))
             arguments->given[i] = arguments->expanded[i] =
                 vp_shard_expand(arguments->shard, arguments->given[i]);
     return 0;
@@ -277,5 +297,5 @@ int vp_arguments_parse(struct vp_arguments *arguments, const struct vp_command *
         return lack_operand(command, err);
     if (takes(command, VP_FLAG_SHARD) && settle_shard(arguments, err) < 0)
         return -EINVAL;
-    return settle_access(arguments, err);
+    return check_files_differ(arguments, err) < 0 ? -EINVAL : settle_access(arguments, err);
 }

@@ -110,6 +110,14 @@ void vp_context_close(const struct vp_context *context)
     vp_engine_free(context->engine);
 }
 
+static enum vp_status finish_output(enum vp_status status)
+{
+    if (status == VP_EXIT_USAGE || (fflush(stdout) == 0 && !ferror(stdout)))
+        return status;
+    vp_log("the output could not be written in full");
+    return VP_EXIT_FAILED;
+}
+
 static enum vp_status run(const struct vp_command *command, const struct vp_arguments *arguments)
 {
     struct ev_loop *loop = ev_default_loop(EVFLAG_AUTO);
@@ -126,7 +134,7 @@ static enum vp_status run(const struct vp_command *command, const struct vp_argu
     vp_context_close(&context);
     vp_console_close(console);
     ev_loop_destroy(loop);
-    return status;
+    return finish_output(status);
 }
 
 int main(int argc, char **argv)

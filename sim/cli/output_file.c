@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
-#include <stdbool.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -53,6 +52,14 @@ FILE *vp_output_open(const char *path, const char *const *patterns, const char *
     const int fd = open_path(path);
     FILE *file = fd < 0 ? NULL : fdopen(fd, "w");
     if (!file)
-        vp_error_set(err, -errno, "cannot write %s: %s", path, strerror(errno));
+        vp_error_set(err, -errno, "cannot write %s: %s", path,
+                     errno == ENXIO && vp_output_is_pipe(path) ? "nobody reads that pipe"
+                                                               : strerror(errno));
     return file;
+}
+
+bool vp_output_is_pipe(const char *path)
+{
+    struct stat status;
+    return strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISFIFO(status.st_mode);
 }

@@ -18,6 +18,7 @@ enum { DEFAULT_EVERY_MS = 1000 };
 struct vp_recorder {
     struct vp_engine *engine;
     struct ev_loop *loop;
+    struct vp_console *console;
     const char *path;
     FILE *file;
     bool as_json;
@@ -167,8 +168,9 @@ struct vp_recorder *vp_recorder_new(const struct vp_context *context, struct vp_
 {
     const char *const *given = context->arguments->given;
     struct vp_recorder *recorder = vp_alloc(1, sizeof *recorder);
-    *recorder = (struct vp_recorder){context->engine, context->loop, given[VP_FLAG_RECORD],
-                                     .as_json = names_json(given[VP_FLAG_RECORD])};
+    *recorder =
+        (struct vp_recorder){context->engine, context->loop, context->console,
+                             given[VP_FLAG_RECORD], .as_json = names_json(given[VP_FLAG_RECORD])};
     if (find_interval(context, &recorder->every_ms, err) < 0)
         vp_error_prefix(err, 0, "--record-every");
     else if (vp_columns_select(&recorder->selection, context->engine, given[VP_FLAG_RECORD_VALUES],
@@ -183,7 +185,10 @@ struct vp_recorder *vp_recorder_new(const struct vp_context *context, struct vp_
 int vp_recorder_open(struct vp_recorder *recorder, struct vp_error *err)
 {
     static const char *const starts[] = {"time,*.*.*", "{\"time\":*\"type\":\"start\"*", NULL};
-    recorder->file = vp_output_open(recorder->path, starts, "a recording", err);
+    recorder->file =
+        vp_output_is_pipe(recorder->path)
+            ? vp_console_open_pipe(recorder->console, recorder->path, VP_OVERFLOW_WAITS)
+            : vp_output_open(recorder->path, starts, "a recording", err);
     if (!recorder->file)
         return vp_error_prefix(err, -EIO, "--record");
     recorder->observer = (struct vp_observer){recorder, .stepped = on_step};

@@ -1,27 +1,15 @@
 /* The commands that print tables. Lua holds the profiles and checks the options, so it does the
  * work. */
-#include "sim/base/log.h"
 #include "sim/base/memory.h"
 #include "sim/cli/cli.h"
-
-#include <stdio.h>
-
-static enum vp_status finish_output(void)
-{
-    if (fflush(stdout) == 0 && !ferror(stdout))
-        return VP_EXIT_OK;
-    vp_log("the output could not be written in full");
-    return VP_EXIT_FAILED;
-}
 
 static enum vp_status print_with(const struct vp_context *context, const char *hook)
 {
     const struct vp_arguments *arguments = context->arguments;
     const char *texts[] = {arguments->given[VP_FLAG_FORMAT], arguments->operand,
                            arguments->given[VP_FLAG_SUMMARY]};
-    if (!vp_script_call(context->script, hook, texts, VP_COUNT(texts)))
-        return VP_EXIT_USAGE;
-    return finish_output();
+    return vp_script_call(context->script, hook, texts, VP_COUNT(texts)) ? VP_EXIT_OK
+                                                                         : VP_EXIT_USAGE;
 }
 
 static enum vp_status devices(const struct vp_context *context)
@@ -54,9 +42,8 @@ static enum vp_status series(const struct vp_context *context)
     const struct vp_arguments *arguments = context->arguments;
     const char *texts[] = {arguments->operand, arguments->given[VP_FLAG_COLUMN],
                            arguments->given[VP_FLAG_UNIT]};
-    if (!vp_script_call(context->script, "show_series", texts, VP_COUNT(texts)))
-        return VP_EXIT_USAGE;
-    return finish_output();
+    return vp_script_call(context->script, "show_series", texts, VP_COUNT(texts)) ? VP_EXIT_OK
+                                                                                  : VP_EXIT_USAGE;
 }
 
 const struct vp_command vp_devices_command = {

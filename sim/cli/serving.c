@@ -30,8 +30,11 @@ static int start_capture(struct serving *serving, struct vp_error *err)
 {
     const struct vp_context *context = serving->context;
     const char *path = context->arguments->given[VP_FLAG_PCAP];
+    /* Masters make the traffic, so holding the plant's clock would not bound it. */
     FILE *file =
-        vp_output_open(path, (const char *[]){VP_CAPTURE_START, NULL}, "a pcapng file", err);
+        vp_output_is_pipe(path)
+            ? vp_console_open_pipe(context->console, path, VP_OVERFLOW_FAILS)
+            : vp_output_open(path, (const char *[]){VP_CAPTURE_START, NULL}, "a pcapng file", err);
     if (!file)
         return vp_error_prefix(err, -1, "--pcap");
     serving->capture = vp_capture_start(file, path, context->engine->links,

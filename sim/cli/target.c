@@ -120,10 +120,7 @@ static enum vp_status start(struct vp_visit *visit, enum vp_status (*job)(struct
     visit->format = format;
     if (parse_target(given, &visit->image.device->line, &visit->target, &visit->err) < 0)
         return VP_EXIT_USAGE;
-    const enum vp_status status = job(visit);
-    if (fflush(stdout) == 0 && !ferror(stdout))
-        return status;
-    return vp_error_set(&visit->err, VP_EXIT_FAILED, "the output could not be written in full");
+    return job(visit);
 }
 
 enum vp_status vp_visit_run(const struct vp_context *context,

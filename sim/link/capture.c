@@ -50,10 +50,16 @@ static size_t padded(size_t size)
     return (size + 3) / 4 * 4;
 }
 
+static const char *cause_of(const struct vp_capture *capture)
+{
+    return capture->failure == ENOBUFS ? "its reader is too far behind"
+                                       : strerror(capture->failure);
+}
+
 static void note_failure(struct vp_capture *capture)
 {
     capture->failure = errno;
-    vp_log("--pcap: %s: %s; nothing more is captured", capture->path, strerror(errno));
+    vp_log("--pcap: %s: %s; nothing more is captured", capture->path, cause_of(capture));
 }
 
 static void put(struct vp_capture *capture, const void *data, size_t size)
@@ -203,9 +209,10 @@ int vp_capture_close(struct vp_capture *capture, struct vp_error *err)
     ev_prepare_stop(capture->loop, &capture->flush);
     if (fclose(capture->file) != 0 && !capture->failure)
         capture->failure = errno;
-    const int rc = capture->failure
+    /* To close a live Wireshark is no fault. */
+    const int rc = capture->failure && capture->failure != EPIPE
                        ? vp_error_set(err, -capture->failure, "--pcap: %s is incomplete: %s",
-                                      capture->path, strerror(capture->failure))
+                                      capture->path, cause_of(capture))
                        : 0;
     free(capture->path);
     free(capture);

@@ -17,6 +17,7 @@ struct vp_capture;
 struct vp_capture *vp_capture_start(FILE *file, const char *path, struct vp_link *const *links,
                                     size_t count, struct ev_loop *loop);
 
-/* capture may be NULL. Returns 0, or a negative errno with err set if a write has failed. */
+/* capture may be NULL. Returns 0, or a negative errno with err set if a write has failed, other
+ * than because its reader has gone. */
 int vp_capture_close(struct vp_capture *capture, struct vp_error *err);
 #endif

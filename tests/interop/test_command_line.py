@@ -74,3 +74,15 @@ def test_a_wrong_name_gets_the_nearest(tmp_path, typed, meant):
     result = vplant("run", typed, cwd=tmp_path)
     assert (result.returncode, result.stderr) == (
         2, f"vplant: {typed}: no such file or shipped scenario; did you mean '{meant}'?\n")
+
+
+def test_two_outputs_cannot_share_a_file(tmp_path):
+    result = vplant("run", "home", *BRIEFLY, "--record", "out", "--summary-file", "out", cwd=tmp_path)
+    assert (result.returncode, result.stderr) == (2, "vplant: --record and --summary-file cannot share the file out\n")
+
+
+@pytest.mark.parametrize("command", [["check", ROOT / "scenarios/home.lua"], ["scenarios"]])
+def test_output_that_cannot_be_written_fails_the_command(command):
+    with open("/dev/full", "w") as full:
+        result = subprocess.run([VPLANT, *command], stdout=full, stderr=subprocess.PIPE, timeout=PATIENCE_S)
+    assert result.returncode == 1 and b"could not be written in full" in result.stderr

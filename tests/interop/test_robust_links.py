@@ -186,6 +186,38 @@ def test_an_unread_recording_does_not_keep_a_signal_from_ending_the_run(start_wi
     assert plant.stop(signal.SIGTERM) == 0
 
 
+def test_a_recording_waits_for_its_pipes_reader_and_loses_nothing(start_with, tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    plant = start_with(PLANT, "--speed", "max", "--until", "3000s", "--record", "pipe", "--record-every", "100ms",
+                       paused=False)
+    assert held_at_s(plant) < 3000 and "nobody reads the pipe" in plant.log()
+    assert_served(plant)
+    assert len((tmp_path / "pipe").read_text().splitlines()) == 1 + 30001
+    assert plant.process.wait(PATIENCE_S) == 0
+
+
+def test_a_capture_into_a_pipe_is_live_and_its_reader_may_come_late_and_leave(start_with, tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    plant = start_with(PLANT, "--pcap", "pipe")
+    warm_up(plant)  # far more than the pipe holds
+    assert_served(plant)
+    with open(tmp_path / "pipe", "rb") as pipe:
+        captured = pipe.read(4)
+        assert captured == b"\n\r\r\n"
+        while ANSWER not in captured:
+            captured += pipe.read1()
+    assert_served(plant, 2)
+    assert plant.stop() == 0 and "nothing more is captured" in plant.log()
+
+
+def test_a_capture_that_is_not_read_is_given_up_past_16_mib(start_with, tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    plant = start_with(PLANT, "--pcap", "pipe")
+    for _ in range(35):  # of over 500 kB each
+        warm_up(plant)
+    assert plant.stop() == 1 and "pipe is incomplete: its reader is too far behind" in plant.log()
+
+
 def test_an_unread_log_loses_lines_and_counts_them(start_with):
     plant, count = start_with(PLANT, "--trace", stderr=subprocess.PIPE), 20000
     with plant.connect() as connection:
