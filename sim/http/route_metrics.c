@@ -70,6 +70,12 @@ static void print_plant(const struct vp_api *api, FILE *out)
                 (unsigned long long)counts[i]);
 }
 
+static bool is_absent_battery(const struct vp_value *value)
+{
+    return value->term.path.type == &vp_battery_type &&
+           !((const struct vp_battery *)vp_value_part(value))->present;
+}
+
 /* NAN if the device has nothing of the kind. */
 static double measure(const struct family *family, struct vp_place *place, struct vp_device *device)
 {
@@ -78,7 +84,8 @@ static double measure(const struct family *family, struct vp_place *place, struc
     if (family->path) {
         const bool found = (!device || device->equipment->battery) &&
                            vp_value_find_at(place, device, family->path, &value, &err) == 0;
-        return found ? family->scale * vp_value_get(&value).number : NAN;
+        return found && !is_absent_battery(&value) ? family->scale * vp_value_get(&value).number
+                                                   : NAN;
     }
     double active = 0;
     for (size_t i = 0; device && i < device->map->fault_count; i++)

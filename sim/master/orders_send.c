@@ -58,10 +58,22 @@ static const struct vp_assignment *latest_for(const struct plan *plan, struct gr
     return NULL;
 }
 
+/* Whether the row has bits that no value is written to. */
+static bool has_other_bits(const struct vp_row *row)
+{
+    unsigned written = 0;
+    for (const struct vp_field *it = row->fields; it < row->fields + row->field_count; it++)
+        written += it->assignable || !it->term_count ? it->codec.width : 0;
+    return !row->is_text && written < 16 * row->words;
+}
+
 static int want_inputs(struct plan *plan, struct group group)
 {
     struct vp_point point = group.first->point;
     const struct vp_row *row = point.row;
+    const enum vp_function reader = vp_space_reader(plan->orders->device->map, point.space);
+    if (row->readable && reader >= VP_READ_HOLDING_REGISTERS && has_other_bits(row))
+        vp_point_want(&point, &plan->image);
     for (point.field = row->fields; point.field < row->fields + row->field_count; point.field++) {
         const struct vp_row *exponent = vp_point_exponent(&point);
         if (exponent)

@@ -134,10 +134,7 @@ static json_t *number_of(const struct vp_point *point, const struct vp_image *im
 
 static const char *label_of(const struct vp_domain *domain, const json_t *value)
 {
-    for (size_t i = 0; i < domain->choice_count && json_is_number(value); i++)
-        if (domain->choices[i].value == json_number_value(value))
-            return domain->choices[i].label;
-    return NULL;
+    return json_is_number(value) ? vp_domain_label(domain, json_number_value(value)) : NULL;
 }
 
 static void add_once(json_t *names, json_t *name)

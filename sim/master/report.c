@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 enum { DUMP = JSON_REAL_PRECISION(15) | JSON_ENCODE_ANY };
 
@@ -90,42 +91,49 @@ static void print_value_cell(const json_t *reading)
     free(text);
 }
 
+static void print_csv_table(json_t *readings)
+{
+    puts("name,value,unit,label,error");
+    for (void *it = json_object_iter(readings); it; it = json_object_iter_next(readings, it)) {
+        const json_t *reading = json_object_iter_value(it);
+        fputs(json_object_iter_key(it), stdout);
+        print_value_cell(reading);
+        print_cell(text_at(reading, "unit"));
+        print_cell(text_at(reading, "label"));
+        print_cell(text_at(reading, "error"));
+        putchar('\n');
+    }
+}
+
+static void print_text_table(json_t *readings)
+{
+    size_t width = 0;
+    for (void *it = json_object_iter(readings); it; it = json_object_iter_next(readings, it))
+        width = MAX(width, strlen(json_object_iter_key(it)));
+    for (void *it = json_object_iter(readings); it; it = json_object_iter_next(readings, it)) {
+        printf("%-*s  ", (int)width, json_object_iter_key(it));
+        print_for_people(json_object_iter_value(it));
+        putchar('\n');
+    }
+}
+
 void vp_report_table(json_t *readings, enum vp_report_format format)
 {
     if (format == VP_REPORT_JSON) {
         json_dumpf(readings, stdout, DUMP | JSON_INDENT(1));
         putchar('\n');
-        return;
-    }
-    const char *name;
-    json_t *reading;
-    size_t width = 0;
-    json_object_foreach(readings, name, reading) width =
-        strlen(name) > width ? strlen(name) : width;
-    if (format == VP_REPORT_CSV)
-        puts("name,value,unit,label,error");
-    json_object_foreach(readings, name, reading)
-    {
-        if (format == VP_REPORT_CSV) {
-            fputs(name, stdout);
-            print_value_cell(reading);
-            print_cell(text_at(reading, "unit"));
-            print_cell(text_at(reading, "label"));
-            print_cell(text_at(reading, "error"));
-        } else {
-            printf("%-*s  ", (int)width, name);
-            print_for_people(reading);
-        }
-        putchar('\n');
+    } else if (format == VP_REPORT_CSV) {
+        print_csv_table(readings);
+    } else {
+        print_text_table(readings);
     }
 }
 
 static void print_header(json_t *readings)
 {
-    const char *name;
-    json_t *reading;
     fputs("time", stdout);
-    json_object_foreach(readings, name, reading) print_cell(name);
+    for (void *it = json_object_iter(readings); it; it = json_object_iter_next(readings, it))
+        print_cell(json_object_iter_key(it));
     putchar('\n');
 }
 
@@ -140,15 +148,13 @@ void vp_report_line(json_t *readings, enum vp_report_format format, const char *
     }
     if (format == VP_REPORT_CSV && first)
         print_header(readings);
-    const char *name;
-    json_t *reading;
     fputs(time, stdout);
-    json_object_foreach(readings, name, reading)
-    {
+    for (void *it = json_object_iter(readings); it; it = json_object_iter_next(readings, it)) {
+        const json_t *reading = json_object_iter_value(it);
         if (format == VP_REPORT_CSV) {
             print_value_cell(reading);
         } else {
-            printf("  %s=", name);
+            printf("  %s=", json_object_iter_key(it));
             print_for_people(reading);
         }
     }

@@ -2,6 +2,7 @@
 #include "sim/base/maths.h"
 #include "sim/base/times.h"
 #include "sim/engine/json.h"
+#include "sim/state/checksum.h"
 #include "sim/state/kept.h"
 
 #include <errno.h>
@@ -56,11 +57,13 @@ static json_t *device_of(const struct vp_content *content, struct vp_place *plac
     }
     const double rating_w = vp_kept_rating_w(device);
     const char *profile = device->map->profile;
-    return json_pack("{soso*sfsososo}", "profile", vp_json_text(profile, strlen(profile)),
-                     "rated_w", rating_w ? json_real(rating_w) : NULL, "clock_offset_s",
-                     device->equipment->clock_offset_s, "quantities",
-                     quantities_of(content, place, device), "settings",
-                     changed_settings(device, commissioned), "flash", flash);
+    const bool is_empty = json_object_size(flash) + json_array_size(flash) == 0;
+    json_t *checksum = is_empty ? NULL : vp_checksum_of_flash(flash);
+    return json_pack(
+        "{soso*sfsososo*so}", "profile", vp_json_text(profile, strlen(profile)), "rated_w",
+        rating_w ? json_real(rating_w) : NULL, "clock_offset_s", device->equipment->clock_offset_s,
+        "quantities", quantities_of(content, place, device), "settings",
+        changed_settings(device, commissioned), "flash_checksum", checksum, "flash", flash);
 }
 
 json_t *vp_content_capture(const struct vp_content *content, struct vp_error *err)

@@ -1,19 +1,19 @@
 #include "sim/state/file.h"
 
-#include "sim/base/hash.h"
 #include "sim/series/text.h"
+#include "sim/state/checksum.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
 #include <libgen.h>
+#include <stdio_ext.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 static const char FORMAT[] = "vplant-state";
-enum { VERSION = 1, CHECKSUM_SIZE = 17 };
+enum { VERSION = 1 };
 
 static int system_error(struct vp_error *err, const char *action)
 {
@@ -87,31 +87,6 @@ void vp_state_file_release(struct vp_state_file *file)
     close(file->lock_fd);
 }
 
-/* The sum of a hash of each value with its path. It outlasts any change of layout, order or number
- * style, by a tool or by a later jansson. */
-static uint64_t digest(json_t *json, uint64_t path_hash)
-{
-    char text[32];
-    uint64_t sum = 0;
-    for (size_t i = 0; i < json_array_size(json); i++) {
-        snprintf(text, sizeof text, "/%zu", i);
-        sum += digest(json_array_get(json, i), vp_hash_more(path_hash, text));
-    }
-    for (void *it = json_object_iter(json); it; it = json_object_iter_next(json, it))
-        sum += digest(json_object_iter_value(it),
-                      vp_hash_more(vp_hash_more(path_hash, "/"), json_object_iter_key(it)));
-    if (json_is_array(json) || json_is_object(json))
-        return sum;
-    snprintf(text, sizeof text, "%.17g", json_number_value(json) + json_is_true(json));
-    return vp_hash_more(vp_hash_more(path_hash, "="),
-                        json_is_string(json) ? json_string_value(json) : text);
-}
-
-static void checksum_of(json_t *content, char text[static CHECKSUM_SIZE])
-{
-    snprintf(text, CHECKSUM_SIZE, "%016" PRIx64, digest(content, vp_hash_text("")));
-}
-
 static bool spells(const json_t *json, const char *text)
 {
     return json_is_string(json) && strcmp(json_string_value(json), text) == 0;
@@ -133,11 +108,11 @@ static int unwrap(json_t *content, bool *sealed, struct vp_error *err)
     json_object_del(content, "checksum");
     json_object_del(content, "format");
     json_object_del(content, "version");
-    char actual[CHECKSUM_SIZE];
-    checksum_of(content, actual);
-    *sealed = spells(stated, actual);
+    json_t *actual = vp_checksum_of_content(content);
+    *sealed = json_equal(stated, actual);
     const bool damaged = stated && !*sealed;
     json_decref(stated);
+    json_decref(actual);
     return damaged ? vp_error_set(err, -EINVAL,
                                   "is damaged: its checksum does not fit. If you edited it, "
                                   "remove the \"checksum\" line")
@@ -166,10 +141,8 @@ int vp_state_file_read(const struct vp_state_file *file, json_t **content, bool 
 
 static json_t *wrap(json_t *content)
 {
-    char checksum[CHECKSUM_SIZE];
-    checksum_of(content, checksum);
-    json_t *whole =
-        json_pack("{sssiss}", "format", FORMAT, "version", VERSION, "checksum", checksum);
+    json_t *whole = json_pack("{sssiso}", "format", FORMAT, "version", VERSION, "checksum",
+                              vp_checksum_of_content(content));
     json_object_update(whole, content);
     return whole;
 }
@@ -180,6 +153,7 @@ static bool write_draft(const struct vp_state_file *file, const json_t *whole)
     FILE *stream = fopen(file->draft, "wxe");
     if (!stream)
         return false;
+    __fsetlocking(stream, FSETLOCKING_BYCALLER); /* jansson writes a few bytes at a time */
     struct stat before;
     if (stat(file->path, &before) == 0)
         fchmod(fileno(stream), before.st_mode & 0777);

@@ -2,6 +2,7 @@
  * the next save would lose it. What it lacks stays as the scenario made it. */
 #include "sim/base/times.h"
 #include "sim/engine/json.h"
+#include "sim/state/checksum.h"
 #include "sim/state/kept.h"
 
 #include <errno.h>
@@ -124,17 +125,32 @@ static int check_model(struct vp_device *device, const char *profile, double rat
     return 0;
 }
 
+/* Firmware could fail on an edited flash at any later time, when the file has been saved over. */
+static int check_flash(const struct restoring *job, json_t *flash, const json_t *stated)
+{
+    if (!flash || (json_is_object(flash) && !json_object_size(flash)) || (job->sealed && !stated))
+        return 0;
+    json_t *actual = vp_checksum_of_flash(flash);
+    const bool intact = json_equal(stated, actual);
+    json_decref(actual);
+    return intact ? 0
+                  : vp_error_set(job->err, -EINVAL,
+                                 "its flash was edited, which firmware cannot bear; undo that, or "
+                                 "remove \"flash\" to let the device forget it");
+}
+
 static int restore_device(const struct restoring *job, struct vp_place *place,
                           struct vp_device *device, const json_t *saved)
 {
     struct vp_equipment *equipment = device->equipment;
     const char *profile;
     double rating_w = 0;
-    json_t *quantities = NULL, *settings = NULL, *flash = NULL;
-    if (unpack(saved, job->err, "{sss?Fs?Fs?os?os?o}", "profile", &profile, "rated_w", &rating_w,
+    json_t *quantities = NULL, *settings = NULL, *flash = NULL, *flash_checksum = NULL;
+    if (unpack(saved, job->err, "{sss?Fs?Fs?os?os?os?o}", "profile", &profile, "rated_w", &rating_w,
                "clock_offset_s", &equipment->clock_offset_s, "quantities", &quantities, "settings",
-               &settings, "flash", &flash) < 0 ||
+               &settings, "flash", &flash, "flash_checksum", &flash_checksum) < 0 ||
         check_model(device, profile, rating_w, job->err) < 0 ||
+        check_flash(job, flash, flash_checksum) < 0 ||
         restore_quantities(job, place, device, quantities) < 0 ||
         restore_settings(job, place, device, settings) < 0)
         return -EINVAL;

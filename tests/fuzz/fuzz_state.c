@@ -1,6 +1,5 @@
 /* A state file, laid over home.unit, which has the profile that the file names. If the file is
- * accepted, the plant must run, and what it saves must be accepted again. Only firmware knows the
- * shape of its flash, so one that was edited may end the run with an error. */
+ * accepted, the plant must run, and what it saves must be accepted again. */
 #include "sim/state/content.h"
 #include "sim/state/file.h"
 #include "tests/fuzz/fuzz.h"
@@ -30,7 +29,7 @@ static json_t *run(struct vp_engine *engine, const struct vp_content *content)
 }
 
 /* Uses saved up. Returns what the plant would save after some steps, or NULL. */
-static json_t *run_from(json_t *saved, bool sealed, bool may_fail)
+static json_t *run_from(json_t *saved, bool sealed)
 {
     struct vp_error err;
     int64_t saved_ms;
@@ -46,8 +45,7 @@ static json_t *run_from(json_t *saved, bool sealed, bool may_fail)
         next = run(rig->engine, content);
     else
         fprintf(stderr, "refused: %s\n", err.text);
-    if (!may_fail)
-        rig_require_health();
+    rig_require_health();
     vp_content_free(content);
     return next;
 }
@@ -65,14 +63,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     bool sealed = false;
     snprintf(file.path, sizeof file.path, "%s", as_file((struct input){data, size}));
     const bool read = vp_state_file_read(&file, &saved, &sealed, &err) == 0 && saved;
-    const json_t *flash = of_unit(saved, "flash");
-    const bool may_fail = !sealed && json_object_size(flash) + json_array_size(flash) > 0;
     if (read)
-        next = run_from(saved, sealed, may_fail);
+        next = run_from(saved, sealed);
     json_decref(saved);
     if (next) {
-        json_t *last = run_from(next, true, may_fail);
-        REQUIRE(last || may_fail || is_past_the_calendar(next));
+        json_t *last = run_from(next, true);
+        REQUIRE(last || is_past_the_calendar(next));
         json_decref(last);
         json_decref(next);
     }

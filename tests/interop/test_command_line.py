@@ -2,10 +2,11 @@
 import json
 import re
 import socket
+import subprocess
 
 import pytest
 
-from harness import PRELUDE, ROOT, vplant
+from harness import PATIENCE_S, PRELUDE, ROOT, VPLANT, vplant
 
 BRIEFLY = ["--set", "port=0", "--speed", "max", "--until", "1s"]
 

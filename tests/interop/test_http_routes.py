@@ -271,6 +271,12 @@ def test_prometheus_reads_the_metrics(plant):
     }.items() <= metrics(plant).items()
 
 
+def test_an_inverter_without_a_battery_has_no_state_of_charge_to_alert_on(start):
+    found = metrics(start('plant.site{ name = "home" }:device("solax.x3_hybrid_g4", { name = "it", battery = false })'))
+    assert ("vplant_device_ac_power_watts", "home", "it") in found
+    assert ("vplant_device_battery_soc_ratio", "home", "it") not in found
+
+
 def test_bad_requests_name_their_cause(api):
     sensors = "devices/home.inverter/sensor_faults"
     for call, status, cause in [

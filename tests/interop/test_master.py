@@ -124,6 +124,11 @@ def test_write_encodes_joins_neighbours_and_keeps_the_rest_of_a_register(acme):
     assert acme.writes()[4:] == [(15, 0, 2), (6, 22, 1), (6, 16, 1), (6, 16, 1)] and acme.holding(22) == [2]
 
 
+def test_write_keeps_the_bits_that_the_map_lacks_when_every_field_is_given(acme):
+    assert lines(acme.run("write", "hour=1", "minute=2")) == ["hour 1", "minute 2"]
+    assert acme.holding(21) == [0x8102]
+
+
 @pytest.mark.parametrize("word, message", [
     ("limit=50.1", "limit: 50.1 is out of range (-50 to 50)"), ("limit=1.25", "cannot hold 1.25; the nearest is 1.3"),
     ("limit=nan", "finite"), ("limit=", "'' is not a number in A"), ("limit=1,5", "not a number"),

@@ -200,10 +200,10 @@ def test_a_bytewatt_acts_on_the_settings_that_it_kept(start, file):
     assert plant.get("home.it.battery.power_w") > 1000
 
 
-def edited(text, change):
+def edited(text, change, site="home", device="inverter"):
     content = json.loads(text)
     del content["checksum"]
-    change(content["sites"]["home"]["devices"]["inverter"])
+    change(content["sites"][site]["devices"][device])
     return json.dumps(content)
 
 
@@ -236,6 +236,25 @@ def test_a_bad_file_is_refused_and_left_alone(file):
     assert "the scenario has no site home" in run(file, BARN).stderr
     assert "not a regular file" in run(file, HOME, "--state", file.parent).stderr
     assert "cannot open its folder" in run(file, HOME, "--state", file.parent / "no" / "file").stderr
+
+
+def test_an_edited_flash_is_refused_before_firmware_can_trip_over_it(file):
+    assert run(file, BARN).returncode == 0
+    good = file.read_text()
+    for change, status in [
+        (lambda it: it["flash"]["energy_log"].update(years=5), 2),  # not read until the hour is over
+        (lambda it: it["flash"]["energy_log"].update(more={}), 2),
+        (lambda it: it["flash"].update(day=str(int(it["flash"]["day"]))), 2),
+        (lambda it: it.pop("flash_checksum"), 2),
+        (lambda it: it["quantities"].update({"battery.soc_pct": 80}), 0),
+        (lambda it: it.pop("flash"), 0),
+    ]:
+        file.write_text(text := edited(good, change, "barn", "sofar"))
+        result = run(file, BARN)
+        assert result.returncode == status, result.stderr
+        if status:
+            assert str(file) in result.stderr and "barn.sofar: its flash was edited" in result.stderr
+            assert file.read_text() == text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
