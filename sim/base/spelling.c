@@ -1,8 +1,12 @@
 #include "sim/base/spelling.h"
 
 #include <ctype.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
+
+enum { OMITTED = 1, WRONG = 3 };
 
 static size_t least(size_t a, size_t b)
 {
@@ -13,7 +17,6 @@ static size_t least(size_t a, size_t b)
  * "soc_pct" and not another three-letter name. */
 static size_t distance(const char *word, const char *name)
 {
-    enum { OMITTED = 1, WRONG = 3 };
     const size_t length = strnlen(name, VP_SPELLING_MAX - 1);
     size_t row[VP_SPELLING_MAX] = {0};
     for (size_t j = 0; j <= length; j++)
@@ -31,9 +34,19 @@ static size_t distance(const char *word, const char *name)
     return row[length];
 }
 
+/* A name whose first words were typed, as "soc" of "soc_bat1", comes before any with a wrong
+ * letter. */
+static size_t rank(const char *word, const char *name)
+{
+    const size_t away = distance(word, name), length = strlen(word);
+    const bool begun =
+        strncasecmp(word, name, length) == 0 && !isalnum((unsigned char)name[length]);
+    return (begun ? least(away, WRONG - 1) : away) * VP_SPELLING_MAX + (begun ? away : 0);
+}
+
 void vp_spelling_offer(struct vp_spelling *spelling, const char *name)
 {
-    const size_t away = distance(spelling->word, name);
+    const size_t away = rank(spelling->word, name);
     if (spelling->nearest[0] && away >= spelling->distance)
         return;
     spelling->distance = away;

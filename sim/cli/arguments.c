@@ -89,6 +89,32 @@ void vp_command_print_help(const struct vp_command *command)
     vp_examples_print(command->name);
 }
 
+/* What other programs and commands call a thing, which no likeness of spelling would lead from. */
+static const struct {
+    const char *typed;
+    int if_it_takes;
+    const char *meant;
+} SYNONYMS[] = {
+    {"--port", VP_FLAG_TCP, "--tcp"},
+    {"--port", VP_FLAG_HOST, "--tcp"},
+    {"--host", VP_FLAG_HOST, "--tcp"},
+    {"--pty", VP_FLAG_RTU, "--rtu"},
+    {"--rtu", VP_FLAG_PTY, "--pty"},
+    {"--port", VP_FLAG_SHARD, "--set port=N"},
+    {"--tcp", VP_FLAG_SHARD, "--set port=N"},
+    {"--host", VP_FLAG_SHARD, "--set host=ADDRESS"},
+    {"--pty", VP_FLAG_SHARD, "--set path=PATH"},
+};
+
+static const char *meant_by(const struct vp_command *command, const struct vp_spelling *spelling)
+{
+    for (size_t i = 0; i < VP_COUNT(SYNONYMS); i++)
+        if (strcmp(SYNONYMS[i].typed, spelling->word) == 0 &&
+            takes(command, SYNONYMS[i].if_it_takes))
+            return SYNONYMS[i].meant;
+    return spelling->nearest;
+}
+
 /* Returns the flag that a word such as --speed or --speed=2 names, or -EINVAL. */
 static int find_flag(const struct vp_command *command, const char *word, struct vp_error *err)
 {
@@ -105,7 +131,7 @@ static int find_flag(const struct vp_command *command, const char *word, struct 
         vp_spelling_offer(&spelling, FLAGS[i].name);
     }
     return vp_error_set(err, -EINVAL, "%s: unknown option '%s'; did you mean '%s'?", command->name,
-                        name, spelling.nearest);
+                        name, meant_by(command, &spelling));
 }
 
 int vp_parse_whole(const char *text, uint64_t most, uint64_t *value, struct vp_error *err)

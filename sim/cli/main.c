@@ -38,7 +38,8 @@ static const struct vp_command *find_command(const char *name)
             return COMMANDS[i];
         vp_spelling_offer(&spelling, COMMANDS[i]->name);
     }
-    vp_log("unknown command '%s'; did you mean '%s'?", name, spelling.nearest);
+    vp_log("unknown command '%s'; did you mean '%s'? 'vplant --help' lists them", name,
+           spelling.nearest);
     return NULL;
 }
 

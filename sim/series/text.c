@@ -227,11 +227,12 @@ static int read_all(int fd, struct vp_file_text *raw, struct vp_error *err)
 int vp_text_load(struct vp_file_text *text, const char *path, const char *encoding,
                  struct vp_error *err)
 {
-    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
     if (fd < 0)
         return failure(err);
     struct vp_file_text raw = {.bytes = ""};
-    int rc = read_all(fd, &raw, err);
+    int rc = isatty(fd) ? vp_error_set(err, -EINVAL, "it is a serial port or terminal, not a file")
+                        : read_all(fd, &raw, err);
     close(fd);
     if (rc == 0)
         rc = vp_text_decode(text, raw.bytes, raw.size, encoding, err);

@@ -1,9 +1,11 @@
 """What a newcomer tries first, and what vplant says about the usual mistakes."""
+import os
+
 import pytest
 import serial
 from pymodbus.client import ModbusSerialClient
 
-from harness import PATIENCE_S, ROOT, Unit, refusal, wait_for
+from harness import PATIENCE_S, ROOT, Unit, refusal, vplant, wait_for
 from wire import wait_for_log
 
 HOME = ROOT / "scenarios/home.lua"
@@ -55,6 +57,20 @@ def test_serve_takes_the_sites_line_settings(start, profile):
     wait_for_log(plant, "38400 8E2")
     with ModbusSerialClient(plant.path(), baudrate=38400, stopbits=2, timeout=PATIENCE_S) as client:
         assert Unit(client, 7).input(0, 2)[0] > 0
+
+
+@pytest.mark.parametrize("line, advice", [
+    ("run home --port 5021", "'--set port=N'?"), ("serve eastron.sdm630 --rtu line", "'--pty'?"),
+    ("read eastron.sdm630 --pty line", "'--rtu'?"), ("read sofar.hyd_3ph soc --tcp 1", "'soc_bat1'?"),
+    ("run lessons/1", "'lessons/1_first_read'?"), ("home", "'vplant --help' lists them"),
+    ("read sofar --rtu sofar", "sofar: it is a serial port or terminal, not a file")])
+def test_a_usual_slip_gets_advice_that_helps(tmp_path, line, advice):
+    master, slave = os.openpty()
+    (tmp_path / "sofar").symlink_to(os.ttyname(slave))
+    result = vplant(*line.split(), cwd=tmp_path)
+    os.close(master)
+    os.close(slave)
+    assert result.returncode == 2 and result.stderr.endswith(advice + "\n"), result.stderr
 
 
 def test_a_second_plant_moves_from_the_default_port(start):

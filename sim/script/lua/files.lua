@@ -29,6 +29,13 @@ function files.find(start, pattern)
   return core.find_files(start:gsub("[*?[\\]", "\\%0") .. pattern)
 end
 
+---Whether it is there and no folder. This opens nothing, so it may be a pipe or a serial port.
+---@param path string
+---@return boolean
+function files.is_file(path)
+  return files.find(path, "")[1] ~= nil and files.find(path, "/.")[1] == nil
+end
+
 ---The file as UTF-8 with LF line ends and no byte-order mark.
 ---@param path string
 ---@return string? text

@@ -150,7 +150,7 @@ local function find(name)
     if files.exists(stem .. ".csv") then return read_file(stem .. ".csv") end
   end
   if package.searchpath(name, package.path) and is_profile(require(name)) then return require(name) end
-  if files.exists(files.resolve(name)) then return read_file(files.resolve(name)) end
+  if files.is_file(files.resolve(name)) then return read_file(files.resolve(name)) end
   if files.exists(("%s/%s.lua"):format(shipped.folder, name)) then
     check.fail("%s is a scenario, not a profile; try: vplant run %s", name, name)
   end

@@ -33,11 +33,6 @@ function shipped.list()
   return list
 end
 
--- It opens nothing, because the path may be a pipe.
-local function is_file(path)
-  return files.find(path, "")[1] ~= nil and files.find(path, "/.")[1] == nil
-end
-
 local function refuse(word, meant)
   check.fail("%s: no such file or shipped scenario; did you mean '%s'?", word, meant)
 end
@@ -47,14 +42,14 @@ end
 ---@param word string
 ---@return string
 function shipped.resolve(word)
-  if is_file(word) then return word end
+  if files.is_file(word) then return word end
   local file = ("%s/%s.lua"):format(shipped.folder, word)
   if word:find "^[^./][^.]*$" and files.exists(file) and scenario_in(file) then return file end
   local file_of = {}
   for _, it in ipairs(shipped.list()) do file_of[it.scenario] = it.file end
   local bare = word:gsub("^scenarios/", ""):gsub("%.lua$", "")
   if file_of[bare] then refuse(word, bare) end
-  if is_file(word .. ".lua") then refuse(word, word .. ".lua") end
+  if files.is_file(word .. ".lua") then refuse(word, word .. ".lua") end
   if word:find "%." and files.exists(("%s/devices/%s.lua"):format(core.home, (word:gsub("%.", "/")))) then
     check.fail("%s is a profile, not a scenario; try: vplant serve %s", word, word)
   end
