@@ -39,10 +39,11 @@ static inline double vp_degrees(double radians)
 /* The share of the way to its target that a first-order lag covers in elapsed_s. */
 static inline double vp_lag_share(double elapsed_s, double tau_s)
 {
-    if (elapsed_s >= 30 * tau_s)
-        return 1;
-    const double x = elapsed_s / tau_s;
-    return x < 0.01 ? x * (1 - x / 2) : 1 - exp(-x);
+    if (elapsed_s < 0.01 * tau_s) {
+        const double x = elapsed_s / tau_s;
+        return x * (1 - x / 2);
+    }
+    return elapsed_s >= 30 * tau_s ? 1 : 1 - exp(-elapsed_s / tau_s);
 }
 
 /* Linear between points with ascending x, and flat beyond them. */

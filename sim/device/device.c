@@ -1,5 +1,6 @@
 #include "sim/device/device.h"
 
+#include "sim/base/inlining.h"
 #include "sim/base/maths.h"
 #include "sim/base/memory.h"
 #include "sim/device/sensors.h"
@@ -174,6 +175,7 @@ static struct vp_watch *watch_on(struct vp_device *device, const struct vp_term 
             vp_resize(device->watches, ++device->watch_room * sizeof(struct vp_watch));
     const double *field =
         term->source == VP_SOURCE_QUANTITY ? vp_path_field(&term->path, device->equipment) : NULL;
+    device->watches_derived |= !field;
     device->watches[device->watch_count] = (struct vp_watch){term, field, -INFINITY, INFINITY};
     return &device->watches[device->watch_count++];
 }
@@ -201,12 +203,26 @@ int vp_device_watch(struct vp_device *device, const struct vp_term *term, enum v
     return kind == VP_WATCH_ABOVE ? value >= first_above : value <= threshold + tolerance;
 }
 
-static bool watch_fires(const struct vp_device *device)
+static bool outside(const struct vp_watch *watch, double value)
+{
+    return value < watch->low || value > watch->high;
+}
+
+static bool stored_watch_fires(const struct vp_device *device)
 {
     for (size_t i = 0; i < device->watch_count; i++) {
         const struct vp_watch *watch = &device->watches[i];
-        const double value = watch->field ? *watch->field : vp_term_get(watch->term, device);
-        if (value < watch->low || value > watch->high)
+        if (watch->field && outside(watch, *watch->field))
+            return true;
+    }
+    return false;
+}
+
+VP_RARE static bool derived_watch_fires(const struct vp_device *device)
+{
+    for (size_t i = 0; i < device->watch_count; i++) {
+        const struct vp_watch *watch = &device->watches[i];
+        if (!watch->field && outside(watch, vp_term_get(watch->term, device)))
             return true;
     }
     return false;
@@ -257,6 +273,7 @@ void vp_device_update(struct vp_device *device)
     for (int round = 0; round == 0 || (device->faults_changed && round < UPDATE_ROUNDS); round++) {
         report_faults(device);
         device->watch_count = 0;
+        device->watches_derived = false;
         device->wake_ms = INT64_MAX;
         device->firmware->update(device->firmware->context, device);
     }
@@ -265,8 +282,8 @@ void vp_device_update(struct vp_device *device)
 
 void vp_device_notice(struct vp_device *device)
 {
-    bool due = see_events(device) || device->equipment->site->now_ms >= device->wake_ms;
-    due |= device->seen_off != is_off(device);
-    if (due || watch_fires(device))
+    if (see_events(device) || device->equipment->site->now_ms >= device->wake_ms ||
+        device->seen_off != is_off(device) || stored_watch_fires(device) ||
+        (device->watches_derived && derived_watch_fires(device)))
         vp_device_update(device);
 }

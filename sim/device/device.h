@@ -113,6 +113,7 @@ struct vp_device {
     int sensor_faults_added;
     struct vp_last_request heard;
     bool seen_off;
+    bool watches_derived; /* some watch has no field */
 
     uint32_t seen_conditions, seen_modes, seen_battery;
     struct vp_watch *watches;

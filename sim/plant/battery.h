@@ -56,6 +56,7 @@ struct vp_battery {
     const struct vp_chemistry *chemistry;
     double capacity_ah, mean_cell_v, rated_charge_a, rated_discharge_a;
     double high_ocv_v, low_ocv_v, charge_ohm, discharge_ohm; /* per cell */
+    struct vp_ocv_piece high_piece, low_piece;
     double half_spread_k;
 
     double power_w, current_a, voltage_v, cell_max_v, cell_min_v;
@@ -87,10 +88,6 @@ double vp_battery_charge_room_w(const struct vp_battery *battery, double limit_a
 double vp_battery_discharge_room_w(const struct vp_battery *battery, double limit_a, double soc_pct,
                                    const struct vp_step *step);
 
-/* What a taper leaves of a converter's charging current, which may be infinite. */
-double vp_battery_tapered_a(const struct vp_battery *battery, double limit_a,
-                            struct vp_taper taper);
-
 /* Ends the step with a power that lies within that room. */
 void vp_battery_run(struct vp_battery *battery, double power_w, const struct vp_step *step);
 
@@ -103,5 +100,17 @@ static inline double vp_battery_ocv_v(const struct vp_battery *battery)
 static inline double vp_battery_usable_ah(const struct vp_battery *battery)
 {
     return battery->capacity_ah * battery->soh_pct * 0.01;
+}
+
+/* What a taper leaves of a converter's charging current, which may be infinite. It solves
+ * I = limit (end - V) / span for V = OCV + I R. */
+static inline double vp_battery_tapered_a(const struct vp_battery *battery, double limit_a,
+                                          struct vp_taper taper)
+{
+    if (taper.end_v >= INFINITY || limit_a <= 0 || battery->charge_ohm <= 0)
+        return limit_a;
+    const double headroom_v = taper.end_v - battery->cells * vp_battery_ocv_v(battery);
+    const double ohm = battery->cells * battery->charge_ohm + taper.span_v / limit_a;
+    return vp_clamp(headroom_v / ohm, 0, limit_a);
 }
 #endif

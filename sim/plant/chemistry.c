@@ -3,13 +3,10 @@
  * capacity in the cold follow NREL's SAM. Polarisation and cycle life are our own choices. */
 #include "sim/plant/chemistry.h"
 
-#include "sim/base/maths.h"
-
-#include <stdbool.h>
-
 static const double OCV_SOC_PCT[VP_OCV_POINTS] = {0,  2,  5,  10, 15, 20, 30, 40,
                                                   50, 60, 70, 80, 90, 95, 98, 100};
-static const double COLD_C[VP_COLD_POINTS] = {-20, -10, 0, 10, 20};
+static const double COLD_C[VP_COLD_POINTS] = {-20, -10, 0, 10, VP_WARM_C};
+static const double LEAST_V = 1, MOST_V = 5;
 
 const char *const vp_chemistry_names[] = {"lfp", "nmc", "lead_acid", NULL};
 
@@ -59,52 +56,64 @@ const struct vp_chemistry *vp_chemistry(enum vp_chemistry_kind kind)
     return &chemistries[kind];
 }
 
-double vp_chemistry_ocv_v(const struct vp_chemistry *chemistry, double soc_pct)
+/* The pack's state of charge at a point of the curve. */
+static double point_pct(const struct vp_chemistry *chemistry, int point)
 {
-    const double own_pct =
-        chemistry->empty_pct + soc_pct * 0.01 * (chemistry->full_pct - chemistry->empty_pct);
-    /* The outermost segments run on, so an overcharged or drained cell leaves its limits. */
+    return 100 * (OCV_SOC_PCT[point] - chemistry->empty_pct) /
+           (chemistry->full_pct - chemistry->empty_pct);
+}
+
+struct vp_ocv_piece vp_chemistry_ocv_piece(const struct vp_chemistry *chemistry, double soc_pct)
+{
+    enum { LAST = VP_OCV_POINTS - 2 };
     int low = 0;
     for (int stride = VP_OCV_POINTS / 2; stride; stride /= 2)
-        if (low + stride < VP_OCV_POINTS - 1 && own_pct >= OCV_SOC_PCT[low + stride])
+        if (low + stride <= LAST && soc_pct >= point_pct(chemistry, low + stride))
             low += stride;
-    const double along = (own_pct - OCV_SOC_PCT[low]) / (OCV_SOC_PCT[low + 1] - OCV_SOC_PCT[low]);
-    const double *ocv_v = chemistry->ocv_v;
-    return vp_clamp(ocv_v[low] + along * (ocv_v[low + 1] - ocv_v[low]), 1, 5);
+    double from_pct = point_pct(chemistry, low), until_pct = point_pct(chemistry, low + 1);
+    const double slope =
+        (chemistry->ocv_v[low + 1] - chemistry->ocv_v[low]) / (until_pct - from_pct);
+    const double at_zero_v = chemistry->ocv_v[low] - slope * from_pct;
+
+    /* The outermost pieces run on, so an overcharged or drained cell leaves its limits. */
+    if (low == 0)
+        from_pct = (LEAST_V - at_zero_v) / slope;
+    if (low == LAST)
+        until_pct = (MOST_V - at_zero_v) / slope;
+    if (soc_pct < from_pct)
+        return (struct vp_ocv_piece){-INFINITY, from_pct, LEAST_V, 0};
+    if (soc_pct >= until_pct)
+        return (struct vp_ocv_piece){until_pct, INFINITY, MOST_V, 0};
+    return (struct vp_ocv_piece){from_pct, until_pct, at_zero_v, slope};
+}
+
+double vp_chemistry_ocv_area(const struct vp_chemistry *chemistry, double from_pct, double to_pct)
+{
+    if (to_pct < from_pct)
+        return -vp_chemistry_ocv_area(chemistry, to_pct, from_pct);
+    double area = 0;
+    while (from_pct < to_pct) {
+        const struct vp_ocv_piece piece = vp_chemistry_ocv_piece(chemistry, from_pct);
+        const double end_pct = vp_min(piece.until_pct, to_pct);
+        area +=
+            (end_pct - from_pct) * (piece.at_zero_v + piece.v_per_pct * (from_pct + end_pct) / 2);
+        from_pct = end_pct;
+    }
+    return area;
 }
 
 double vp_chemistry_mean_v(const struct vp_chemistry *chemistry)
 {
+    struct vp_ocv_piece piece = {0};
     double sum_v = 0;
     for (int soc_pct = 0; soc_pct < 100; soc_pct++)
-        sum_v += vp_chemistry_ocv_v(chemistry, soc_pct + 0.5);
+        sum_v += vp_chemistry_ocv_v(chemistry, &piece, soc_pct + 0.5);
     return sum_v / 100;
-}
-
-/* 1.45 times the resistance at 10 C and 0.8 times at 40 C. */
-static double ohmic(const struct vp_chemistry *chemistry, double temp_c)
-{
-    const double warmer_k = vp_clamp(temp_c - 25, -35, 70);
-    return chemistry->ohm_ah / (1 + warmer_k * (0.01868 - 0.000134 * warmer_k));
-}
-
-double vp_chemistry_charge_ohm_ah(const struct vp_chemistry *chemistry, double soc_pct,
-                                  double temp_c)
-{
-    return ohmic(chemistry, temp_c) + chemistry->full_ohm_ah / (1.003 - 0.01 * soc_pct);
-}
-
-double vp_chemistry_discharge_ohm_ah(const struct vp_chemistry *chemistry, double soc_pct,
-                                     double temp_c)
-{
-    return ohmic(chemistry, temp_c) + chemistry->empty_ohm_ah / (0.002 + 0.01 * soc_pct);
 }
 
 double vp_chemistry_yield(const struct vp_chemistry *chemistry, double temp_c, double rate)
 {
-    const bool warm = temp_c >= COLD_C[VP_COLD_POINTS - 1];
-    const double yield =
-        warm ? 1 : vp_interpolate(COLD_C, chemistry->cold_capacity, VP_COLD_POINTS, temp_c);
+    const double yield = vp_interpolate(COLD_C, chemistry->cold_capacity, VP_COLD_POINTS, temp_c);
     if (chemistry->peukert == 1 || 20 * rate <= 1)
         return yield;
     return yield * pow(20 * rate, 1 - chemistry->peukert);

@@ -60,8 +60,9 @@ static double battery_wish_w(const struct vp_intent *intent, const struct vp_sit
     return pv_w - dc_for(situation, wanted_w);
 }
 
-static struct vp_dispatch cap(struct vp_dispatch dispatch, const struct vp_situation *situation,
-                              struct vp_range ac_w, struct vp_range battery_w)
+static inline struct vp_dispatch cap(struct vp_dispatch dispatch,
+                                     const struct vp_situation *situation, struct vp_range ac_w,
+                                     struct vp_range battery_w)
 {
     const double now_w =
         vp_converter_ac_w(situation->converter, dispatch.pv_w - dispatch.battery_w);

@@ -3,7 +3,7 @@
 #include "sim/base/maths.h"
 
 static const double RISE_AT_RATING_K = 35, HEAT_SINK_TAU_S = 600;
-static const double DERATE_FROM_C = 75, TRIP_C = 90, RESUME_C = 70;
+static const double RESUME_C = 70;
 
 void vp_converter_init(struct vp_converter *converter, double rated_w, double efficiency_pct)
 {
@@ -21,64 +21,32 @@ void vp_converter_size(struct vp_converter *converter)
     converter->idle_w = 0.0059 * k * rated_dc_w;
     converter->linear = 1 - 0.9858 * k;
     converter->quadratic = 0.0162 * k / rated_dc_w;
-}
 
-/* A trickle is lost whole. That keeps the curve continuous through zero. */
-static double loss_w(const struct vp_converter *converter, double dc_w)
-{
-    const double flow_w = fabs(dc_w);
-    const double curve_w =
-        converter->idle_w + flow_w * (converter->linear + converter->quadratic * flow_w);
-    return vp_min(flow_w, curve_w);
-}
-
-double vp_converter_ac_w(const struct vp_converter *converter, double dc_w)
-{
-    return dc_w - loss_w(converter, dc_w);
-}
-
-double vp_converter_dc_w(const struct vp_converter *converter, double ac_w)
-{
-    if (ac_w == 0)
-        return 0;
-    const double slope = ac_w > 0 ? 1 - converter->linear : 1 + converter->linear;
-    const double gross_w = ac_w + converter->idle_w;
-    const double root = sqrt(vp_max(0, slope * slope - 4 * converter->quadratic * gross_w));
-    const double dc_w = 2 * gross_w / (slope + root);
-    return ac_w > 0 ? dc_w : vp_min(dc_w, ac_w / 2);
-}
-
-double vp_converter_limit_w(const struct vp_converter *converter)
-{
-    return converter->rated_w * (1 - 0.5 * vp_fraction(converter->temp_c, DERATE_FROM_C, TRIP_C));
+    const double cooling = converter->cooling_pct * (converter->fan_failed ? 0.004 : 0.01);
+    converter->rise_k_per_w = RISE_AT_RATING_K / ((rated_dc_w - converter->rated_w) * cooling);
+    converter->tau_s = HEAT_SINK_TAU_S / cooling;
 }
 
 void vp_converter_run(struct vp_converter *converter, double dc_w, const struct vp_step *step)
 {
-    converter->loss_w = loss_w(converter, dc_w);
+    converter->loss_w = vp_converter_loss_w(converter, dc_w);
     converter->power_w = dc_w - converter->loss_w;
 
-    const double cooling = converter->cooling_pct * (converter->fan_failed ? 0.004 : 0.01);
-    const double rated_loss_w = converter->rated_w * (100 / converter->efficiency_pct - 1);
-    const double steady_c =
-        step->room_temp_c + RISE_AT_RATING_K * converter->loss_w / (rated_loss_w * cooling);
+    const double steady_c = step->room_temp_c + converter->rise_k_per_w * converter->loss_w;
     converter->temp_c +=
-        (steady_c - converter->temp_c) * vp_lag_share(step->dt_s * cooling, HEAT_SINK_TAU_S);
+        (steady_c - converter->temp_c) * vp_lag_share(step->dt_s, converter->tau_s);
     converter->case_temp_c = (converter->temp_c + step->room_temp_c) / 2;
-    converter->overheated = converter->temp_c >= (converter->overheated ? RESUME_C : TRIP_C);
+    converter->overheated =
+        converter->temp_c >= (converter->overheated ? RESUME_C : VP_CONVERTER_TRIP_C);
 }
 
-static double limit_w(const void *part, int index)
-{
-    (void)index;
-    return vp_converter_limit_w(part);
-}
+VP_DERIVE(limit_w, struct vp_converter, vp_converter_limit_w(it))
 
 static void refresh(void *part)
 {
     struct vp_converter *converter = part;
     vp_converter_size(converter);
-    converter->overheated |= converter->temp_c >= TRIP_C;
+    converter->overheated |= converter->temp_c >= VP_CONVERTER_TRIP_C;
 }
 
 #define FIELD(member) .offset = offsetof(struct vp_converter, member)

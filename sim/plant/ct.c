@@ -4,8 +4,8 @@
 
 /* The meter multiplies one phase's voltage by another's current, which lags it by a further 120 or
  * 240 degrees. */
-static void read_phase(const struct vp_cts *cts, int phase, const struct vp_port *source,
-                       double sign, struct vp_port *reading)
+static void misread_phase(const struct vp_cts *cts, int phase, const struct vp_port *source,
+                          double sign, struct vp_port *reading)
 {
     const int shift = cts->shift[phase], clamped = (phase + shift) % VP_PHASES;
     const double *voltage_v = source->bus->voltage_v;
@@ -20,16 +20,18 @@ static void read_phase(const struct vp_cts *cts, int phase, const struct vp_port
     reading->harmonic_va[phase] = ratio * source->harmonic_va[clamped];
 }
 
-void vp_cts_read(const struct vp_cts *cts, const struct vp_port *source, double sign,
-                 struct vp_port *reading)
+void vp_cts_read_each(const struct vp_cts *cts, const struct vp_port *source, bool reversed,
+                      struct vp_port *reading)
 {
+    const double sign = reversed ? -1 : 1;
     vp_port_clear(reading);
-    if (!vp_cts_miswired(cts)) {
-        vp_port_add(reading, source, sign);
-        return;
+    for (int i = reading->phases.first; i < reading->phases.end; i++) {
+        if (vp_cts_miswired(cts))
+            misread_phase(cts, i, source, sign, reading);
+        else
+            vp_port_add_on(reading, i, sign * source->power_w[i], sign * source->reactive_var[i],
+                           source->harmonic_va[i]);
     }
-    for (int i = reading->phases.first; i < reading->phases.end; i++)
-        read_phase(cts, i, source, sign, reading);
 }
 
 static double clamped_phase(const void *part, int index)

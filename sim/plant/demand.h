@@ -3,8 +3,6 @@
 #define VP_DEMAND_H
 #include "sim/plant/port.h"
 
-enum { VP_DEMAND_MINUTES = 60 };
-
 enum vp_demand_channel {
     VP_DEMAND_IMPORT,
     VP_DEMAND_EXPORT,
@@ -17,15 +15,20 @@ enum vp_demand_channel {
 };
 
 struct vp_demand {
-    double period_min, elapsed_min;
+    _Alignas(16) double minute_sum[VP_DEMAND_NET]; /* the minute under way */
+    double minute_s, period_min, elapsed_min;
     double mean[VP_DEMAND_CHANNELS], peak[VP_DEMAND_CHANNELS];
-    double minute_s, minute_sum[VP_DEMAND_NET];      /* the minute under way */
-    float minutes[VP_DEMAND_MINUTES][VP_DEMAND_NET]; /* the last channel follows from the others */
+    float (*minutes)[VP_DEMAND_NET]; /* a ring of period_min, apart because few steps need it */
     unsigned newest;
 };
 
 extern const struct vp_part_type vp_demand_type;
 
+/* With a period of 15 minutes. */
+void vp_demand_init(struct vp_demand *demand);
+void vp_demand_release(struct vp_demand *demand);
+
+/* Takes in values that held for dt_s. */
 void vp_demand_add(struct vp_demand *demand, const double values[static VP_DEMAND_CHANNELS],
                    double dt_s);
 #endif

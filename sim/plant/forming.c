@@ -63,8 +63,7 @@ void vp_formers_appoint(struct vp_site *site, bool form, bool bus_healthy)
             continue;
         /* Followers that step before it must not take its last output for given. */
         it->state = VP_ISLAND;
-        vp_port_clear(&it->base.ac);
-        vp_port_add(&it->base.ac, &it->backup, -1);
+        vp_port_copy_reversed(&it->base.ac, &it->backup);
     }
 }
 

@@ -40,7 +40,7 @@ bool vp_fuse_carry(struct vp_fuse *fuse, const struct vp_step *step)
     }
     if (!melted)
         return false;
-    fuse->grid->blown |= fuse->all_poles ? EVERY_PHASE : melted;
+    vp_grid_set_blown(fuse->grid, fuse->all_poles ? EVERY_PHASE : melted, true);
     fuse->trips++;
     return true;
 }
@@ -52,13 +52,13 @@ VP_DERIVE(load_pct, struct vp_fuse,
 
 static void set_phase_blown(void *part, int phase, double on)
 {
-    vp_flag(&((struct vp_fuse *)part)->grid->blown, 1U << phase, on != 0);
+    vp_grid_set_blown(((struct vp_fuse *)part)->grid, 1U << phase, on != 0);
 }
 
 static void set_blown(void *part, int index, double on)
 {
     (void)index;
-    vp_flag(&((struct vp_fuse *)part)->grid->blown, EVERY_PHASE, on != 0);
+    vp_grid_set_blown(((struct vp_fuse *)part)->grid, EVERY_PHASE, on != 0);
 }
 
 #define FIELD(member) .offset = offsetof(struct vp_fuse, member)

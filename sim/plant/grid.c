@@ -20,7 +20,8 @@ void vp_grid_init(struct vp_grid *grid)
                              .source_hz = 50,
                              .resistance_ohm = HOME_RESISTANCE_OHM,
                              .reactance_ohm = HOME_REACTANCE_OHM,
-                             .harmonics_pct = 1};
+                             .harmonics_pct = 1,
+                             .changed = true};
 }
 
 int vp_grid_commission(struct vp_grid *grid, struct vp_error *err)
@@ -59,38 +60,55 @@ static double terminal_v(double source_v, double drop_v)
 
 void vp_grid_energise(struct vp_grid *grid)
 {
-    for (int i = 0; i < grid->port.phases.end; i++)
-        grid->bus.voltage_v[i] = terminal_v(live_source_v(grid, i), grid->drop_v[i]);
+    if (!grid->changed)
+        return;
+    grid->changed = false;
+    for (int i = 0; i < grid->port.phases.end; i++) {
+        grid->live_v[i] = live_source_v(grid, i);
+        grid->bus.voltage_v[i] = terminal_v(grid->live_v[i], grid->drop_v[i]);
+    }
     grid->bus.frequency_hz = grid->source_hz;
 }
 
-/* Flows that cancel leave a residue, whose sign would decide a meter's power factor and angle. */
-static double without_residue(double power)
+void vp_grid_set_blown(struct vp_grid *grid, uint32_t phases, bool blown)
 {
-    return fabs(power) < 1e-3 ? 0 : power;
+    vp_flag(&grid->blown, phases, blown);
+    grid->changed = true;
+}
+
+static inline void solve_phase(struct vp_grid *grid, int phase)
+{
+    const struct vp_port *port = &grid->port;
+    const double half_v = grid->live_v[phase] / 2;
+    if (half_v <= 0) {
+        grid->drop_v[phase] = grid->bus.thd_pct[phase] = 0;
+        return;
+    }
+    /* V (Vs - V) = R P + X Q, which neglects only the small angle between the two. */
+    const double pull = grid->resistance_ohm * port->power_w[phase] +
+                        grid->reactance_ohm * port->reactive_var[phase];
+    const double square = half_v * half_v - pull, root_v = square > 0 ? sqrt(square) : 0;
+    const double bus_v = half_v + vp_min(root_v, grid->live_v[phase]);
+    const double distortion = 100 * HARMONIC_ORDER * grid->reactance_ohm * port->harmonic_va[phase];
+    grid->drop_v[phase] = half_v - root_v;
+    grid->bus.voltage_v[phase] = bus_v;
+    grid->bus.thd_pct[phase] = vp_min(grid->harmonics_pct + distortion / (bus_v * bus_v), 100);
 }
 
 void vp_grid_solve(struct vp_grid *grid)
 {
     struct vp_port *port = &grid->port;
-    for (int i = 0; i < port->phases.end; i++) {
-        port->power_w[i] = without_residue(port->power_w[i]);
-        port->reactive_var[i] = without_residue(port->reactive_var[i]);
-        const double source_v = live_source_v(grid, i);
-        if (source_v <= 0) {
-            grid->drop_v[i] = grid->bus.thd_pct[i] = 0;
-            continue;
-        }
-        /* V (Vs - V) = R P + X Q, which neglects only the small angle between the two. */
-        const double pull =
-            grid->resistance_ohm * port->power_w[i] + grid->reactance_ohm * port->reactive_var[i];
-        grid->drop_v[i] = (source_v - sqrt(vp_max(0, source_v * source_v - 4 * pull))) / 2;
-        const double bus_v = terminal_v(source_v, grid->drop_v[i]);
-        const double distortion = HARMONIC_ORDER * grid->reactance_ohm * port->harmonic_va[i];
-        grid->bus.voltage_v[i] = bus_v;
-        grid->bus.thd_pct[i] =
-            vp_min(100, grid->harmonics_pct + 100 * distortion / (bus_v * bus_v));
+    VP_EACH_PHASE (i) {
+        port->power_w[i] = vp_without_residue(port->power_w[i]);
+        port->reactive_var[i] = vp_without_residue(port->reactive_var[i]);
     }
+    VP_EACH_PHASE (i)
+        solve_phase(grid, i);
+}
+
+static void refresh(void *part)
+{
+    ((struct vp_grid *)part)->changed = true;
 }
 
 static double source_v(const void *part, int phase)
@@ -129,7 +147,8 @@ static const struct vp_quantity phase_quantities[] = {
 };
 
 static const struct vp_part_type phase_type = {"grid phase", "One phase of the grid.",
-                                               &vp_phase_type, .quantities = phase_quantities};
+                                               &vp_phase_type, .quantities = phase_quantities,
+                                               .refresh = refresh};
 
 static const struct vp_quantity quantities[] = {
     {"phases", "1 or 3", FIELD(phase_count), VP_OPTION(1, 3), VP_INTEGER},
@@ -155,5 +174,6 @@ static const struct vp_quantity quantities[] = {
 
 static const struct vp_child children[] = {{"l", &phase_type, .count = VP_PHASES}, {0}};
 
-const struct vp_part_type vp_grid_type = {"grid", "The site's connection. Positive is import.",
-                                          &vp_port_type, quantities, .children = children};
+const struct vp_part_type vp_grid_type = {
+    "grid", "The site's connection. Positive is import.", &vp_port_type, quantities, children,
+    refresh};

@@ -12,6 +12,8 @@ struct vp_grid {
     double installed_w;
     bool resistance_given, reactance_given;
     uint32_t blown;           /* a bit for each phase that the main fuse has opened */
+    bool changed;             /* an input or blown was set since it was last energised */
+    double live_v[VP_PHASES]; /* the source's, or 0 where that is cut off */
     double drop_v[VP_PHASES]; /* across the impedance, at the last solution */
 };
 
@@ -26,8 +28,12 @@ int vp_grid_commission(struct vp_grid *grid, struct vp_error *err);
  * stiffer grid. */
 void vp_grid_install(struct vp_grid *grid, double rated_w);
 
-/* Puts the source on the bus, less the last drop: what equipment sees as a step begins. */
+/* Puts the source on the bus, less the last drop: what equipment sees as a step begins.
+ * Unless it has changed, the last solution left just that there. */
 void vp_grid_energise(struct vp_grid *grid);
+
+/* Opens or closes the phases of a mask at the main fuse. */
+void vp_grid_set_blown(struct vp_grid *grid, uint32_t phases, bool blown);
 
 /* Finds the bus voltage for the power that now flows through the port. */
 void vp_grid_solve(struct vp_grid *grid);

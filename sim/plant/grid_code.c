@@ -1,5 +1,6 @@
 #include "sim/plant/grid_code.h"
 
+#include "sim/base/inlining.h"
 #include "sim/base/maths.h"
 
 static const double MEAN_S = 600, SLOT_S = 600.0 / VP_MEAN_SLOTS;
@@ -35,21 +36,27 @@ void vp_grid_code_init(struct vp_grid_code *code, double nominal_v, double nomin
     vp_support_stop(code);
 }
 
-/* sign is 1 for an upper limit and -1 for a lower one. */
-static bool beyond_any(const struct vp_trip levels[static VP_TRIP_LEVELS], double value,
-                       double sign)
+/* The first four troubles alternate between a lower and an upper limit. */
+static inline bool beyond(int trouble, double value, double limit)
 {
-    return sign * (value - levels[0].limit) > 0 || sign * (value - levels[1].limit) > 0;
+    return trouble % 2 ? value > limit : value < limit;
 }
 
-static bool timed_out(struct vp_trip levels[static VP_TRIP_LEVELS], double value, double sign,
-                      double dt_s)
+static inline bool beyond_a_level(const struct vp_grid_code *code, int trouble, double value)
+{
+    return beyond(trouble, value, code->trips[trouble][0].limit) ||
+           beyond(trouble, value, code->trips[trouble][1].limit);
+}
+
+static bool timed_out(struct vp_grid_code *code, int trouble, double value, double dt_s)
 {
     bool tripped = false;
-    for (struct vp_trip *trip = levels; trip < levels + VP_TRIP_LEVELS; trip++) {
-        const bool beyond = sign * (value - trip->limit) > 0;
-        trip->elapsed_s = beyond ? trip->elapsed_s + dt_s : 0;
-        tripped |= beyond && trip->elapsed_s >= trip->delay_s - 1e-9;
+    for (int level = 0; level < VP_TRIP_LEVELS; level++) {
+        struct vp_trip *trip = &code->trips[trouble][level];
+        const bool exceeded = beyond(trouble, value, trip->limit);
+        trip->elapsed_s = exceeded ? trip->elapsed_s + dt_s : 0;
+        tripped |= exceeded && trip->elapsed_s >= trip->delay_s - 1e-9;
+        code->timing |= exceeded;
     }
     return tripped;
 }
@@ -72,8 +79,7 @@ static void recover(struct vp_grid_code *code, const double measured[static 4])
     const double window[] = {code->reconnect_v.min, code->reconnect_v.max, code->reconnect_hz.min,
                              code->reconnect_hz.max};
     for (int i = 0; i < 4; i++) {
-        const double sign = i % 2 ? 1 : -1;
-        if (sign * (measured[i] - window[i]) > 0 || beyond_any(code->trips[i], measured[i], sign))
+        if (beyond(i, measured[i], window[i]) || beyond_a_level(code, i, measured[i]))
             trip(code, 1U << i, measured[i]);
         else
             code->troubles &= ~(1U << i);
@@ -83,23 +89,39 @@ static void recover(struct vp_grid_code *code, const double measured[static 4])
         code->troubles &= ~VP_MEAN_OVERVOLTAGE;
 }
 
-/* Returns the running mean. The oldest slot counts for the share of it that is still in the window.
- */
+VP_RARE static void judge(struct vp_grid_code *code, double low_v, double high_v, double hz,
+                          bool connecting, double dt_s)
+{
+    const double measured[] = {low_v, high_v, hz, hz};
+    if (code->troubles || connecting)
+        recover(code, measured);
+    code->timing = false;
+    for (int i = 0; i < 4; i++)
+        if (timed_out(code, i, measured[i], dt_s))
+            trip(code, 1U << i, measured[i]);
+}
+
+static void close_slot(struct vp_voltage_history *history)
+{
+    history->closed_vs -= history->slots_vs[history->oldest];
+    history->slots_vs[history->oldest] = (float)history->open_vs;
+    history->closed_vs += history->slots_vs[history->oldest];
+    history->oldest = (history->oldest + 1) % VP_MEAN_SLOTS;
+    history->open_vs = history->open_s = 0;
+}
+
+/* Returns the running mean. The oldest slot counts for its share that is still in the window. */
 static double remember(struct vp_voltage_history *history, double excess_v, double dt_s)
 {
-    for (double left_s = vp_min(dt_s, MEAN_S + SLOT_S); left_s > 0;) {
+    double left_s = vp_min(dt_s, MEAN_S + SLOT_S);
+    while (history->open_s + left_s >= SLOT_S - 1e-6) {
         const double part_s = vp_min(left_s, SLOT_S - history->open_s);
         history->open_vs += excess_v * part_s;
-        history->open_s += part_s;
         left_s -= part_s;
-        if (history->open_s < SLOT_S - 1e-6)
-            break;
-        history->closed_vs -= history->slots_vs[history->oldest];
-        history->slots_vs[history->oldest] = (float)history->open_vs;
-        history->closed_vs += history->slots_vs[history->oldest];
-        history->oldest = (history->oldest + 1) % VP_MEAN_SLOTS;
-        history->open_vs = history->open_s = 0;
+        close_slot(history);
     }
+    history->open_vs += excess_v * left_s;
+    history->open_s += left_s;
     const double expired_vs = history->slots_vs[history->oldest] * history->open_s / SLOT_S;
     return (history->closed_vs - expired_vs + history->open_vs) / MEAN_S;
 }
@@ -116,12 +138,10 @@ void vp_grid_code_watch(struct vp_grid_code *code, const struct vp_port *port, b
         return;
     }
     const double hz = port->bus->frequency_hz;
-    const double measured[] = {span.low, span.high, hz, hz};
-    if (code->troubles || connecting)
-        recover(code, measured);
-    for (int i = 0; i < 4; i++)
-        if (timed_out(code->trips[i], measured[i], i % 2 ? 1 : -1, step->dt_s))
-            trip(code, 1U << i, measured[i]);
+    if (code->troubles || connecting || code->timing || beyond_a_level(code, 0, span.low) ||
+        beyond_a_level(code, 1, span.high) || beyond_a_level(code, 2, hz) ||
+        beyond_a_level(code, 3, hz))
+        judge(code, span.low, span.high, hz, connecting, step->dt_s);
     code->mean_v =
         code->nominal_v + remember(&code->history, span.high - code->nominal_v, step->dt_s);
     if (code->mean_v > code->mean_limit_v)

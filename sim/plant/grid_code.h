@@ -51,6 +51,7 @@ struct vp_grid_code {
     double reconnect_s, gradient_pct_min;
     double trip_voltage_v, trip_frequency_hz;
     uint32_t troubles;
+    bool timing; /* the grid was beyond some trip's limit at the last look */
 
     struct vp_droop over_droop, under_droop;
     double volt_watt_enabled, volt_watt_lag_s, volt_watt_pct[2]; /* of charge, then of output */

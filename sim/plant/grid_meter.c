@@ -1,31 +1,12 @@
 #include "sim/plant/grid_meter.h"
 
-static bool backwards(const struct vp_grid_meter *meter)
-{
-    return meter->reversed != meter->inverted;
-}
-
-void vp_grid_meter_read(struct vp_grid_meter *meter, const struct vp_port *grid,
-                        const struct vp_step *step)
-{
-    meter->port.bus = grid->bus;
-    vp_cts_read(&meter->cts, grid, backwards(meter) ? -1 : 1, &meter->port);
-    vp_port_count(&meter->port, step);
-}
-
 void vp_grid_meter_misread(const struct vp_grid_meter *meter, const struct vp_port *grid,
                            double demand_w[static VP_PHASES])
 {
     struct vp_port seen = {.phases = grid->phases};
-    vp_cts_read(&meter->cts, grid, 1, &seen);
+    vp_cts_read_each(&meter->cts, grid, false, &seen);
     for (int i = 0; i < VP_PHASES; i++)
         demand_w[i] += seen.power_w[i] - grid->power_w[i];
-}
-
-double vp_grid_meter_demand_w(const struct vp_grid_meter *meter, double demand_w,
-                              double converter_w)
-{
-    return backwards(meter) ? 2 * converter_w - demand_w : demand_w;
 }
 
 #define FIELD(member) .offset = offsetof(struct vp_grid_meter, member)

@@ -13,9 +13,19 @@ struct vp_grid_meter {
 
 extern const struct vp_part_type vp_grid_meter_type;
 
+static inline bool vp_grid_meter_backwards(const struct vp_grid_meter *meter)
+{
+    return meter->reversed != meter->inverted;
+}
+
 /* Takes the step's readings from the grid, once that is solved. */
-void vp_grid_meter_read(struct vp_grid_meter *meter, const struct vp_port *grid,
-                        const struct vp_step *step);
+static inline void vp_grid_meter_read(struct vp_grid_meter *meter, const struct vp_port *grid,
+                                      const struct vp_step *step)
+{
+    meter->port.bus = grid->bus;
+    vp_cts_read(&meter->cts, grid, vp_grid_meter_backwards(meter), &meter->port);
+    vp_port_count(&meter->port, step);
+}
 
 /* Adds to each phase's demand the error that misplaced CTs make of the grid's present flow. */
 void vp_grid_meter_misread(const struct vp_grid_meter *meter, const struct vp_port *grid,
@@ -23,6 +33,9 @@ void vp_grid_meter_misread(const struct vp_grid_meter *meter, const struct vp_po
 
 /* What a converter that gives converter_w takes demand_w to be: the meter's reading plus its own
  * power. */
-double vp_grid_meter_demand_w(const struct vp_grid_meter *meter, double demand_w,
-                              double converter_w);
+static inline double vp_grid_meter_demand_w(const struct vp_grid_meter *meter, double demand_w,
+                                            double converter_w)
+{
+    return vp_grid_meter_backwards(meter) ? 2 * converter_w - demand_w : demand_w;
+}
 #endif

@@ -1,4 +1,5 @@
 /* How an inverter supports the grid while it is connected; declared in grid_code.h. */
+#include "sim/base/inlining.h"
 #include "sim/base/maths.h"
 #include "sim/plant/grid_code.h"
 
@@ -89,9 +90,9 @@ static struct vp_range volt_watt_pct(struct vp_grid_code *code, const struct vp_
     return (struct vp_range){-pct[0], pct[1]};
 }
 
-struct vp_range vp_support_active_w(struct vp_grid_code *code, const struct vp_port *port,
-                                    const struct vp_converter *converter,
-                                    const struct vp_step *step)
+VP_RARE static struct vp_range supported_w(struct vp_grid_code *code, const struct vp_port *port,
+                                           const struct vp_converter *converter,
+                                           const struct vp_step *step)
 {
     const double hz = port->bus->frequency_hz;
     const bool was_held = code->over_droop.active && code->over_droop.holds;
@@ -108,6 +109,19 @@ struct vp_range vp_support_active_w(struct vp_grid_code *code, const struct vp_p
     const double min_w = converter->rated_w * 0.01 * vp_max(pct.min, -code->ramp_pct);
     const double max_w = converter->rated_w * 0.01 * vp_min(pct.max, code->ramp_pct);
     return (struct vp_range){vp_clamp(least_w, min_w, max_w), vp_clamp(most_w, min_w, max_w)};
+}
+
+struct vp_range vp_support_active_w(struct vp_grid_code *code, const struct vp_port *port,
+                                    const struct vp_converter *converter,
+                                    const struct vp_step *step)
+{
+    const double hz = port->bus->frequency_hz;
+    if (code->over_droop.active || code->under_droop.active || hz > code->over_droop.start_hz ||
+        hz < code->under_droop.start_hz || code->ramp_pct < 100 || code->volt_watt_enabled > 0)
+        return supported_w(code, port, converter, step);
+    code->over_droop.elapsed_s = code->under_droop.elapsed_s = 0;
+    code->volt_watt_pct[0] = code->volt_watt_pct[1] = 100;
+    return (struct vp_range){-converter->rated_w, converter->rated_w};
 }
 
 /* A signed power factor as a distance from unity, which can be interpolated. */
@@ -167,9 +181,9 @@ static double after_delay(struct vp_grid_code *code, const struct vp_intent *int
     return called_for && code->volt_var_elapsed_s < code->volt_var_delay_s ? 0 : var;
 }
 
-double vp_support_reactive_var(struct vp_grid_code *code, const struct vp_intent *intent,
-                               const struct vp_port *port, const struct vp_converter *converter,
-                               double limit_var, const struct vp_step *step)
+VP_RARE static void follow_mode(struct vp_grid_code *code, const struct vp_intent *intent,
+                                const struct vp_port *port, const struct vp_converter *converter,
+                                double limit_var, const struct vp_step *step)
 {
     const double wanted = wanted_var(code, intent, port, converter);
     const double target =
@@ -179,5 +193,15 @@ double vp_support_reactive_var(struct vp_grid_code *code, const struct vp_intent
     else
         code->reactive_var +=
             (target - code->reactive_var) * vp_lag_share(step->settle_s, code->reactive_lag_s);
+}
+
+double vp_support_reactive_var(struct vp_grid_code *code, const struct vp_intent *intent,
+                               const struct vp_port *port, const struct vp_converter *converter,
+                               double limit_var, const struct vp_step *step)
+{
+    if (intent->reactive > VP_REACTIVE_NONE || code->reactive_var != 0)
+        follow_mode(code, intent, port, converter, limit_var, step);
+    else
+        code->volt_var_elapsed_s = 0;
     return code->reactive_var;
 }

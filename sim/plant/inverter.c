@@ -20,7 +20,7 @@ static void init(struct vp_equipment *equipment)
     inverter->transfer_s = 0.5;
     inverter->leakage_ma = 5;
     inverter->dc_injection_ma = 10;
-    inverter->response.dead_time_s = inverter->response.lag_s = 1;
+    vp_response_init(&inverter->response);
     vp_converter_init(&inverter->converter, 10000, 97);
     vp_battery_init(equipment->battery);
     vp_pv_init(&inverter->pv);
@@ -137,19 +137,18 @@ static void enter(struct vp_inverter *inverter, enum vp_inverter_state state)
     inverter->state = state;
 }
 
-/* Ties the backup port to the grid, and finds what the grid would supply with the converter idle.
- */
-static void pass_through(struct vp_inverter *inverter, double demand_w[static VP_PHASES])
+/* Ties the backup port to the grid. Finds what the grid would supply with the converter idle. */
+static inline void pass_through(struct vp_inverter *inverter,
+                                double demand_w[restrict static VP_PHASES])
 {
     struct vp_port *ac = &inverter->base.ac;
     const struct vp_port *grid = inverter->base.site->feeder;
     vp_loads_draw(&inverter->load, ac->bus, &inverter->backup);
-    for (int i = 0; i < VP_PHASES; i++)
+    VP_EACH_PHASE (i)
         demand_w[i] = grid->power_w[i] + ac->power_w[i] + inverter->backup.power_w[i];
     if (vp_cts_miswired(&inverter->grid_meter.cts))
         vp_grid_meter_misread(&inverter->grid_meter, grid, demand_w);
-    vp_port_clear(ac);
-    vp_port_add(ac, &inverter->backup, -1);
+    vp_port_copy_reversed(ac, &inverter->backup);
 }
 
 /* The converter's own AC side: what leaves through the AC port and the backup port together. */
@@ -158,7 +157,7 @@ static void measure_bridge(struct vp_inverter *inverter)
     struct vp_port *bridge = &inverter->bridge;
     const struct vp_port *ac = &inverter->base.ac, *backup = &inverter->backup;
     bridge->bus = backup->bus;
-    for (int i = 0; i < VP_PHASES; i++) {
+    VP_EACH_PHASE (i) {
         bridge->power_w[i] = ac->power_w[i] + backup->power_w[i];
         bridge->reactive_var[i] = ac->reactive_var[i] + backup->reactive_var[i];
         bridge->harmonic_va[i] = fabs(ac->harmonic_va[i] - backup->harmonic_va[i]);
@@ -171,7 +170,7 @@ static void count_bridge(struct vp_inverter *inverter, const struct vp_step *ste
     const double reactive_var = vp_sum(inverter->bridge.reactive_var);
     vp_port_count(&inverter->bridge, step);
     vp_quadrants_add(&inverter->quadrants, power_w, reactive_var,
-                     sqrt(power_w * power_w + reactive_var * reactive_var), step->dt_h);
+                     vp_apparent_va(power_w, reactive_var), step->dt_h);
 }
 
 /* Its meter is in the feeder, but does not see what it feeds in there itself. */
@@ -209,7 +208,7 @@ static void watch_grid(struct vp_inverter *inverter, const struct vp_step *step)
 {
     const struct vp_port *ac = &inverter->base.ac;
     if (inverter->forming) {
-        const struct vp_port incoming = {inverter->base.site->microgrid->incoming,
+        const struct vp_port incoming = {.bus = inverter->base.site->microgrid->incoming,
                                          .phases = ac->phases};
         vp_grid_code_watch(&inverter->code, &incoming, false, step);
     } else {
@@ -278,6 +277,7 @@ static void release(struct vp_equipment *equipment)
     for (int i = 0; i < VP_CIRCUITS; i++)
         free(inverter->circuits[i]);
     free(inverter->parallel);
+    vp_response_release(&inverter->response);
     if (inverter->meter2)
         vp_equipment_free(inverter->meter2);
 }

@@ -1,4 +1,5 @@
 /* The power that flows through an inverter in each of its states; declared in inverter.h. */
+#include "sim/base/inlining.h"
 #include "sim/base/maths.h"
 #include "sim/plant/dc_bus.h"
 #include "sim/plant/inverter.h"
@@ -46,13 +47,14 @@ static double own_offer_w(const struct vp_inverter *inverter)
 /* The control law counts the chargers on its DC bus as more PV. */
 double vp_inverter_pv_offer_w(const struct vp_inverter *inverter)
 {
-    return own_offer_w(inverter) + vp_dc_bus_offer_w(inverter->base.battery);
+    const struct vp_battery *battery = inverter->base.battery;
+    return own_offer_w(inverter) + (battery->chargers ? vp_dc_bus_offer_w(battery) : 0);
 }
 
 /* Chargers obey no order: they fill the battery whatever the converter does, even while it is
  * stopped. Returns the dispatch of its own PV and the battery that leaves the converter's power. */
-static struct vp_dispatch run_chargers(struct vp_inverter *inverter, struct vp_dispatch dispatch,
-                                       const struct vp_step *step)
+VP_RARE static struct vp_dispatch
+run_chargers(struct vp_inverter *inverter, struct vp_dispatch dispatch, const struct vp_step *step)
 {
     const double own_w = vp_min(dispatch.pv_w, own_offer_w(inverter));
     const double draw_w = dispatch.pv_w - dispatch.battery_w - own_w;
@@ -61,8 +63,8 @@ static struct vp_dispatch run_chargers(struct vp_inverter *inverter, struct vp_d
     return (struct vp_dispatch){own_w, fed_w - draw_w};
 }
 
-static void run_dc(struct vp_inverter *inverter, struct vp_dispatch dispatch,
-                   const struct vp_step *step)
+static inline void run_dc(struct vp_inverter *inverter, struct vp_dispatch dispatch,
+                          const struct vp_step *step)
 {
     vp_converter_run(&inverter->converter, dispatch.pv_w - dispatch.battery_w, step);
     if (inverter->base.battery->chargers)
@@ -205,7 +207,7 @@ void vp_inverter_run_forming(struct vp_inverter *inverter, double ac_w, bool fed
 /* Ends an island on the backup port that it cannot carry through the step. */
 static void check_island(struct vp_inverter *inverter, const struct vp_step *step)
 {
-    vp_loads_draw(&inverter->load, NULL, &inverter->backup);
+    vp_loads_foresee(&inverter->load, &inverter->backup);
     const double load_w = vp_sum(inverter->backup.power_w);
     const double share =
         vp_load_share(&inverter->backup, vp_converter_limit_w(&inverter->converter));

@@ -9,9 +9,9 @@ static void set_demand_w(void *part, int index, double total_w)
     (void)index;
     struct vp_load *load = part;
     const struct vp_phases phases = load->port.phases;
-    for (int i = 0; i < VP_PHASES; i++)
-        load->demand_w[i] =
-            i >= phases.first && i < phases.end ? total_w / vp_phase_count(phases) : 0;
+    const double each_w = total_w / vp_phase_count(phases);
+    VP_EACH_PHASE (i)
+        load->demand_w[i] = i >= phases.first && i < phases.end ? each_w : 0;
 }
 
 static void wire(struct vp_load *load)
@@ -42,46 +42,57 @@ void vp_loads_rewire(struct vp_load *first, struct vp_phases supply)
     }
 }
 
-/* Most loads of a site are spare circuits and empty backup ports. */
 static bool is_idle(const struct vp_load *load)
 {
-    return !load->switched_on || (vp_sum(load->demand_w) == 0 && load->fixed_var == 0);
+    return load->switched_on <= 0 || (vp_sum(load->demand_w) <= 0 && load->fixed_var == 0);
 }
 
-static void draw(struct vp_load *load, const struct vp_bus *bus)
+static void draw(struct vp_load *restrict load, const double voltage_v[restrict static VP_PHASES])
 {
     struct vp_port *port = &load->port;
     const double wanted_w = vp_sum(load->demand_w);
     const double allowed = wanted_w > load->limit_w ? load->limit_w / wanted_w : 1;
     const double fixed_var = load->fixed_var / vp_phase_count(port->phases);
-    for (int i = port->phases.first; i < port->phases.end; i++) {
-        const bool fed = !bus || bus->voltage_v[i] > 0;
-        port->power_w[i] = fed ? load->demand_w[i] * allowed : 0;
-        port->reactive_var[i] = fed ? port->power_w[i] * load->var_per_w + fixed_var : 0;
-        port->harmonic_va[i] = port->power_w[i] * load->harmonics_pct * 0.01;
+    VP_EACH_PHASE (i) {
+        port->power_w[i] = load->demand_w[i] * allowed;
+        port->reactive_var[i] = port->power_w[i] * load->var_per_w + fixed_var;
+        port->harmonic_va[i] = port->power_w[i] * (load->harmonics_pct * 0.01);
     }
+    const bool on_all = vp_phase_count(port->phases) == VP_PHASES;
+    VP_EACH_PHASE (i)
+        if (voltage_v[i] <= 0 || !(on_all || i == port->phases.first))
+            port->power_w[i] = port->reactive_var[i] = port->harmonic_va[i] = 0;
 }
 
+/* Most loads of a site are spare circuits and empty backup ports, which can rest. */
 void vp_loads_draw(struct vp_load *first, const struct vp_bus *bus, struct vp_port *total)
 {
     vp_port_clear(total);
+    total->bus = bus;
     for (struct vp_load *load = first; load; load = load->next) {
-        if (bus)
-            load->port.bus = bus;
+        load->port.bus = bus;
+        if (load->resting)
+            continue;
         if (is_idle(load)) {
             vp_port_clear(&load->port);
+            load->resting = true;
         } else {
-            draw(load, bus);
+            draw(load, bus->voltage_v);
             vp_port_add(total, &load->port, 1);
         }
     }
-    if (bus)
-        total->bus = bus;
+}
+
+void vp_loads_foresee(struct vp_load *first, struct vp_port *total)
+{
+    static const struct vp_bus live = {.voltage_v = {1, 1, 1}};
+    vp_loads_draw(first, &live, total);
 }
 
 void vp_load_set_phases(struct vp_load *load, const double demand_w[static VP_PHASES])
 {
-    for (int i = 0; i < VP_PHASES; i++)
+    load->resting = false;
+    VP_EACH_PHASE (i)
         load->demand_w[i] = demand_w[i];
     if (vp_phase_count(load->port.phases) == 1)
         set_demand_w(load, 0, vp_sum(demand_w));
@@ -96,13 +107,6 @@ bool vp_loads_unsupplied(const struct vp_load *first)
     return false;
 }
 
-void vp_loads_count(struct vp_load *first, const struct vp_step *step)
-{
-    for (struct vp_load *load = first; load; load = load->next)
-        if (vp_sum(load->port.power_w) != 0)
-            vp_port_count(&load->port, step);
-}
-
 static double phase_demand_w(const void *part, int phase)
 {
     return ((const struct vp_load *)part)->demand_w[phase];
@@ -114,6 +118,7 @@ static void set_phase_demand_w(void *part, int phase, double power_w)
     struct vp_load *load = part;
     const struct vp_phases phases = load->port.phases;
     load->demand_w[vp_phase_count(phases) == 1 ? phases.first : phase] = power_w;
+    load->resting = false;
 }
 
 VP_DERIVE(fixed_var, struct vp_load, it->fixed_var)
@@ -138,7 +143,9 @@ static void set_power_factor(void *part, int index, double power_factor)
 
 static void refresh(void *part)
 {
-    wire(part);
+    struct vp_load *load = part;
+    load->resting = false;
+    wire(load);
 }
 
 #define FIELD(member) .offset = offsetof(struct vp_load, member)

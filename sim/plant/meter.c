@@ -14,7 +14,7 @@ enum { NO_VOLTAGE = 1 << 0 };
 struct vp_meter {
     struct vp_equipment base;
     const struct vp_port *source;
-    double source_sign;
+    bool source_delivers; /* its power is positive towards the grid */
     double phase_count, phase, reversed;
     struct vp_cts cts;
     double imported_varh, exported_varh, apparent_vah, charge_ah;
@@ -30,10 +30,9 @@ static void init(struct vp_equipment *equipment)
 {
     struct vp_meter *meter = (struct vp_meter *)equipment;
     meter->source = &equipment->site->grid.port;
-    meter->source_sign = 1;
     meter->phase_count = equipment->site->grid.phase_count;
     meter->phase = 1;
-    meter->demand.period_min = 15;
+    vp_demand_init(&meter->demand);
 }
 
 int vp_meter_place(struct vp_equipment *meter, const struct vp_part_type *type, const void *part,
@@ -42,7 +41,7 @@ int vp_meter_place(struct vp_equipment *meter, const struct vp_part_type *type, 
     if (!vp_part_is(type, &vp_port_type))
         return vp_error_set(err, -EINVAL, "a meter measures AC: the grid, a device or a load");
     ((struct vp_meter *)meter)->source = part;
-    ((struct vp_meter *)meter)->source_sign = type == &vp_ac_type ? -1 : 1;
+    ((struct vp_meter *)meter)->source_delivers = type == &vp_ac_type;
     return 0;
 }
 
@@ -52,40 +51,50 @@ static int commission(struct vp_equipment *equipment, struct vp_error *err)
     return meter->phase_count == 2 ? vp_error_set(err, -EINVAL, "phases must be 1 or 3") : 0;
 }
 
-static void split(double amount, double *imported, double *exported)
+static inline void split(double power, double dt_h, double *imported, double *exported)
 {
-    if (amount > 0)
-        *imported += amount;
-    else
-        *exported -= amount;
+    if (power > 0)
+        *imported += power * dt_h;
+    else if (power < 0)
+        *exported -= power * dt_h;
 }
 
-static void integrate(struct vp_meter *meter, const struct vp_step *step)
+static inline void integrate_phase(struct vp_meter *meter, int phase, double power_w,
+                                   double reactive_var, double apparent_va, double dt_h)
+{
+    split(power_w, dt_h, &meter->by_phase.imported_wh[phase], &meter->by_phase.exported_wh[phase]);
+    vp_quadrants_add(&meter->phase_quadrants[phase], power_w, reactive_var, apparent_va, dt_h);
+    split(reactive_var, dt_h, &meter->by_phase.imported_varh[phase],
+          &meter->by_phase.exported_varh[phase]);
+}
+
+static void integrate(struct vp_meter *restrict meter, const struct vp_step *restrict step)
 {
     struct vp_port *port = &meter->base.ac;
-    const double power_w = vp_sum(port->power_w);
-    double values[VP_DEMAND_CHANNELS] = {[VP_DEMAND_NET] = power_w,
-                                         [VP_DEMAND_IMPORT] = vp_max(0, power_w),
-                                         [VP_DEMAND_EXPORT] = vp_max(0, -power_w),
-                                         [VP_DEMAND_REACTIVE] = vp_sum(port->reactive_var),
-                                         [VP_DEMAND_NEUTRAL] = vp_port_neutral_current_a(port, 0)};
-    for (int i = port->phases.first; i < port->phases.end; i++) {
-        split(port->power_w[i] * step->dt_h, &meter->by_phase.imported_wh[i],
-              &meter->by_phase.exported_wh[i]);
-        split(port->reactive_var[i] * step->dt_h, &meter->by_phase.imported_varh[i],
-              &meter->by_phase.exported_varh[i]);
-        const double apparent_va = vp_phase_apparent_va(port, i);
-        vp_quadrants_add(&meter->phase_quadrants[i], port->power_w[i], port->reactive_var[i],
-                         apparent_va, step->dt_h);
-        values[VP_DEMAND_APPARENT] += apparent_va;
-        values[VP_DEMAND_CURRENT + i] = vp_phase_current_a(port, i);
+    const double power_w = vp_sum(port->power_w), reactive_var = vp_sum(port->reactive_var);
+    const double dt_h = step->dt_h;
+    double values[VP_DEMAND_CHANNELS], phase_va[VP_PHASES], a_per_va[VP_PHASES];
+    VP_EACH_PHASE (i) {
+        a_per_va[i] = vp_port_a_per_va(port, i);
+        phase_va[i] = vp_apparent_va(port->power_w[i], port->reactive_var[i]);
+        values[VP_DEMAND_CURRENT + i] = phase_va[i] * a_per_va[i];
     }
+    const double apparent_va = vp_sum(phase_va);
+    values[VP_DEMAND_NET] = power_w;
+    values[VP_DEMAND_IMPORT] = (fabs(power_w) + power_w) / 2;
+    values[VP_DEMAND_EXPORT] = (fabs(power_w) - power_w) / 2;
+    values[VP_DEMAND_APPARENT] = apparent_va;
+    values[VP_DEMAND_REACTIVE] = reactive_var;
+    values[VP_DEMAND_NEUTRAL] = vp_port_neutral_a(port, a_per_va);
+
+    VP_EACH_PHASE (i)
+        integrate_phase(meter, i, port->power_w[i], port->reactive_var[i], phase_va[i], dt_h);
     vp_port_count(port, step);
-    split(values[VP_DEMAND_REACTIVE] * step->dt_h, &meter->imported_varh, &meter->exported_varh);
-    meter->apparent_vah += values[VP_DEMAND_APPARENT] * step->dt_h;
-    meter->charge_ah += vp_sum(&values[VP_DEMAND_CURRENT]) * step->dt_h;
-    vp_quadrants_add(&meter->quadrants, power_w, values[VP_DEMAND_REACTIVE],
-                     values[VP_DEMAND_APPARENT], step->dt_h);
+    vp_quadrants_add(&meter->quadrants, vp_without_residue(power_w), reactive_var, apparent_va,
+                     dt_h);
+    split(reactive_var, dt_h, &meter->imported_varh, &meter->exported_varh);
+    meter->apparent_vah += apparent_va * dt_h;
+    meter->charge_ah += vp_sum(&values[VP_DEMAND_CURRENT]) * dt_h;
     vp_demand_add(&meter->demand, values, step->dt_s);
 }
 
@@ -95,18 +104,22 @@ static void step_meter(struct vp_equipment *equipment, const struct vp_step *ste
     struct vp_port *port = &equipment->ac;
     port->bus = meter->source->bus;
     port->phases = vp_phases_from(meter->phase_count, meter->phase);
-    vp_cts_read(&meter->cts, meter->source,
-                meter->reversed ? -meter->source_sign : meter->source_sign, port);
+    vp_cts_read(&meter->cts, meter->source, (meter->reversed > 0) != meter->source_delivers, port);
     vp_flag(&equipment->conditions, NO_VOLTAGE, vp_bus_span(port->bus, port->phases).high <= 0);
     if (equipment->site->now_ms >= equipment->off_until_ms)
         integrate(meter, step);
 }
 
+static void release(struct vp_equipment *equipment)
+{
+    vp_demand_release(&((struct vp_meter *)equipment)->demand);
+}
+
 static double leading(double power_w, double reactive_var, double apparent_va)
 {
-    if (apparent_va <= 0)
+    if (vp_without_residue(apparent_va) <= 0)
         return 1;
-    return (reactive_var > 0 ? -fabs(power_w) : fabs(power_w)) / apparent_va;
+    return (vp_without_residue(reactive_var) > 0 ? -fabs(power_w) : fabs(power_w)) / apparent_va;
 }
 
 static double phase_leading_factor(const void *part, int phase)
@@ -182,4 +195,5 @@ const struct vp_equipment_kind vp_meter_kind = {.type = &vp_meter_type,
                                                 .rank = VP_MEASURES,
                                                 .init = init,
                                                 .commission = commission,
-                                                .step = step_meter};
+                                                .step = step_meter,
+                                                .release = release};

@@ -1,25 +1,5 @@
+/* What is derived from a port when it is read. The step's own work is inline, in port.h. */
 #include "sim/plant/port.h"
-
-#include "sim/base/maths.h"
-
-#include <string.h>
-
-struct vp_phases vp_phases_from(double count, double phase)
-{
-    if (count == VP_PHASES)
-        return (struct vp_phases){0, VP_PHASES};
-    return (struct vp_phases){(uint8_t)(phase - 1), (uint8_t)phase};
-}
-
-struct vp_span vp_bus_span(const struct vp_bus *bus, struct vp_phases phases)
-{
-    struct vp_span span = {INFINITY, 0};
-    for (int i = phases.first; i < phases.end; i++) {
-        span.low = vp_min(span.low, bus->voltage_v[i]);
-        span.high = vp_max(span.high, bus->voltage_v[i]);
-    }
-    return span;
-}
 
 void vp_bus_form(struct vp_bus *bus, const struct vp_port *load, double rated_w, double voltage_v,
                  double frequency_hz)
@@ -32,33 +12,6 @@ void vp_bus_form(struct vp_bus *bus, const struct vp_port *load, double rated_w,
     }
 }
 
-void vp_port_copy(struct vp_port *port, const struct vp_port *other)
-{
-    memcpy(port->power_w, other->power_w, sizeof port->power_w);
-    memcpy(port->reactive_var, other->reactive_var, sizeof port->reactive_var);
-    memcpy(port->harmonic_va, other->harmonic_va, sizeof port->harmonic_va);
-}
-
-void vp_port_spread(struct vp_port *port, double power_w, double reactive_var, double thd_pct)
-{
-    const double share = 1.0 / vp_phase_count(port->phases);
-    for (int i = port->phases.first; i < port->phases.end; i++) {
-        port->power_w[i] += share * power_w;
-        port->reactive_var[i] += share * reactive_var;
-        port->harmonic_va[i] += share * fabs(power_w) * thd_pct * 0.01;
-    }
-}
-
-void vp_port_count(struct vp_port *port, const struct vp_step *step)
-{
-    const double power_w = vp_sum(port->power_w), energy_wh = power_w * step->dt_h;
-    vp_count_time(power_w > 0 ? &port->forward_s : &port->reverse_s, fabs(power_w), step->dt_s);
-    if (energy_wh > 0)
-        port->forward_wh.total += energy_wh;
-    else
-        port->reverse_wh.total -= energy_wh;
-}
-
 static double on_phase(const struct vp_port *port, const double values[static VP_PHASES], int phase)
 {
     return phase >= port->phases.first && phase < port->phases.end ? values[phase] : 0;
@@ -66,7 +19,12 @@ static double on_phase(const struct vp_port *port, const double values[static VP
 
 static double power_factor(double power_w, double apparent_va)
 {
-    return apparent_va > 0 ? power_w / apparent_va : 1;
+    return vp_without_residue(apparent_va) > 0 ? power_w / apparent_va : 1;
+}
+
+static double lag_deg(double power_w, double reactive_var)
+{
+    return vp_degrees(atan2(vp_without_residue(reactive_var), vp_without_residue(power_w)));
 }
 
 double vp_phase_voltage_v(const void *part, int phase)
@@ -78,18 +36,12 @@ double vp_phase_voltage_v(const void *part, int phase)
 double vp_phase_apparent_va(const void *part, int phase)
 {
     const struct vp_port *port = part;
-    const double p = port->power_w[phase], q = port->reactive_var[phase];
-    return sqrt(p * p + q * q);
-}
-
-static double per_volt(const struct vp_port *port, int phase, double value)
-{
-    return port->bus->voltage_v[phase] > 0 ? value / port->bus->voltage_v[phase] : 0;
+    return vp_apparent_va(port->power_w[phase], port->reactive_var[phase]);
 }
 
 double vp_phase_current_a(const void *part, int phase)
 {
-    return per_volt(part, phase, vp_phase_apparent_va(part, phase));
+    return vp_phase_apparent_va(part, phase) * vp_port_a_per_va(part, phase);
 }
 
 static double phase_signed_current_a(const void *part, int phase)
@@ -114,7 +66,7 @@ static double phase_lagging_factor(const void *part, int phase)
 static double phase_angle_deg(const void *part, int phase)
 {
     const struct vp_port *port = part;
-    return vp_degrees(atan2(port->reactive_var[phase], port->power_w[phase]));
+    return lag_deg(port->power_w[phase], port->reactive_var[phase]);
 }
 
 static double phase_frequency_hz(const void *part, int phase)
@@ -207,7 +159,7 @@ double vp_port_power_factor(const void *part, int index)
 
 static double lagging_factor(const void *part, int index)
 {
-    const double sign = vp_port_reactive_var(part, index) < 0 ? -1 : 1;
+    const double sign = vp_without_residue(vp_port_reactive_var(part, index)) < 0 ? -1 : 1;
     return sign * fabs(vp_port_power_factor(part, index));
 }
 
@@ -218,7 +170,7 @@ static double unsigned_factor(const void *part, int index)
 
 static double angle_deg(const void *part, int index)
 {
-    return vp_degrees(atan2(vp_port_reactive_var(part, index), vp_port_power_w(part, index)));
+    return lag_deg(vp_port_power_w(part, index), vp_port_reactive_var(part, index));
 }
 
 double vp_port_frequency_hz(const void *part, int index)
@@ -227,21 +179,13 @@ double vp_port_frequency_hz(const void *part, int index)
     return vp_port_voltage_v(part, index) > 0 ? port->bus->frequency_hz : 0;
 }
 
-/* The sum of the three current phasors, 120 degrees apart. */
-double vp_port_neutral_current_a(const void *part, int index)
+static double neutral_current_a(const void *part, int index)
 {
     (void)index;
-    static const double cosine[] = {1, -0.5, -0.5};
-    static const double sine[] = {0, -0.8660254037844386, 0.8660254037844386};
-    const struct vp_port *port = part;
-    double real = 0, imaginary = 0;
-    for (int i = port->phases.first; i < port->phases.end; i++) {
-        const double active = per_volt(port, i, port->power_w[i]);
-        const double lagging = per_volt(port, i, port->reactive_var[i]);
-        real += active * cosine[i] + lagging * sine[i];
-        imaginary += active * sine[i] - lagging * cosine[i];
-    }
-    return sqrt(real * real + imaginary * imaginary);
+    double a_per_va[VP_PHASES];
+    VP_EACH_PHASE (i)
+        a_per_va[i] = vp_port_a_per_va(part, i);
+    return vp_port_neutral_a(part, a_per_va);
 }
 
 #define FIELD(member) .offset = offsetof(struct vp_port, member)
@@ -277,7 +221,7 @@ static const struct vp_quantity port_quantities[] = {
     {"current_a", "Sum of the phases' magnitudes", .get = current_a},
     {"signed_current_a", "Sum of the phases' signed currents", .get = signed_current_a},
     {"mean_current_a", "Mean of the phases' magnitudes", .get = mean_current_a},
-    {"neutral_current_a", "Magnitude", .get = vp_port_neutral_current_a},
+    {"neutral_current_a", "Magnitude", .get = neutral_current_a},
     {"power_factor", "With the sign of the active power", .get = vp_port_power_factor},
     {"lagging_factor", "Power factor with the reactive power's sign", .get = lagging_factor},
     {"unsigned_factor", "Power factor with no sign; 0 while nothing flows", .get = unsigned_factor},

@@ -1,9 +1,10 @@
 #include "sim/plant/protection.h"
 
+#include "sim/base/inlining.h"
 #include "sim/base/maths.h"
 
 static const double VOLTAGE_TRIP_S = 2, CURRENT_TRIP_S = 0.32, CURRENT_RETRY_S = 60;
-static const double TEMP_MARGIN_K = 5;
+static const double TEMP_MARGIN_K = 5, TAPER_PCT = 5, NEARLY_FULL_PCT = 95;
 
 enum {
     VOLTAGES =
@@ -19,32 +20,47 @@ static uint32_t when(bool holds, uint32_t mask)
     return holds ? mask : 0;
 }
 
-/* Where the battery lies beyond its alarm thresholds (severity 0) or its trip thresholds (1). */
-static uint32_t beyond(const struct vp_battery *battery, double severity)
+/* The next three find where the battery lies beyond its alarm thresholds (severity 0) or its trip
+ * thresholds (1). The pack's voltage can be beyond only if a cell's is. */
+static inline uint32_t voltages_beyond(const struct vp_battery *battery, double severity)
 {
     const struct vp_cell_limits *limits = &battery->limits;
     /* An alarm lies a third of the way from the working limit to the trip. */
     const double way = (1 + 2 * severity) / 3;
     const double high_v = limits->charge_v + way * (limits->overvoltage_v - limits->charge_v);
     const double low_v = limits->discharge_v + way * (limits->undervoltage_v - limits->discharge_v);
-    const double overcurrent = 1.05 + 0.15 * severity;
-    const double margin_k = battery->half_spread_k + TEMP_MARGIN_K * (1 - severity);
-    const double hot_c = battery->temp_c + margin_k, cold_c = battery->temp_c - margin_k;
-
+    if (battery->cell_max_v <= high_v && battery->cell_min_v >= low_v)
+        return 0;
     return when(battery->cell_max_v > high_v, VP_CELL_OVERVOLTAGE) |
            when(battery->cell_min_v < low_v, VP_CELL_UNDERVOLTAGE) |
            when(battery->voltage_v > high_v * battery->cells, VP_PACK_OVERVOLTAGE) |
-           when(battery->voltage_v < low_v * battery->cells, VP_PACK_UNDERVOLTAGE) |
-           when(battery->current_a > overcurrent * battery->rated_charge_a, VP_CHARGE_OVERCURRENT) |
-           when(-battery->current_a > overcurrent * battery->rated_discharge_a,
-                VP_DISCHARGE_OVERCURRENT) |
-           when(hot_c > limits->charge_max_c, VP_CHARGE_HOT) |
+           when(battery->voltage_v < low_v * battery->cells, VP_PACK_UNDERVOLTAGE);
+}
+
+static inline uint32_t temperatures_beyond(const struct vp_battery *battery, double severity)
+{
+    const struct vp_cell_limits *limits = &battery->limits;
+    const double margin_k = battery->half_spread_k + TEMP_MARGIN_K * (1 - severity);
+    const double hot_c = battery->temp_c + margin_k, cold_c = battery->temp_c - margin_k;
+    if (hot_c <= vp_min(limits->charge_max_c, limits->discharge_max_c) &&
+        cold_c >= vp_max(limits->charge_min_c, limits->discharge_min_c))
+        return 0;
+    return when(hot_c > limits->charge_max_c, VP_CHARGE_HOT) |
            when(cold_c < limits->charge_min_c, VP_CHARGE_COLD) |
            when(hot_c > limits->discharge_max_c, VP_DISCHARGE_HOT) |
-           when(cold_c < limits->discharge_min_c, VP_DISCHARGE_COLD) |
+           when(cold_c < limits->discharge_min_c, VP_DISCHARGE_COLD);
+}
+
+static VP_SPECIALISED uint32_t beyond(const struct vp_battery *battery, double severity)
+{
+    const double overcurrent = 1.05 + 0.15 * severity;
+    return voltages_beyond(battery, severity) | temperatures_beyond(battery, severity) |
+           when(battery->current_a > overcurrent * battery->rated_charge_a, VP_CHARGE_OVERCURRENT) |
+           when(battery->current_a < -overcurrent * battery->rated_discharge_a,
+                VP_DISCHARGE_OVERCURRENT) |
            when(battery->high_ocv_v - battery->low_ocv_v > 0.3 + 0.5 * severity,
                 VP_CELL_IMBALANCE) |
-           when(2 * battery->half_spread_k > 10 + 10 * severity, VP_TEMP_IMBALANCE) |
+           when(battery->half_spread_k > (10 + 10 * severity) / 2, VP_TEMP_IMBALANCE) |
            when(battery->insulation_kohm < 100 - 50 * severity, VP_LOW_INSULATION);
 }
 
@@ -59,6 +75,10 @@ static uint32_t sustained(uint32_t excess, double *elapsed_s, double delay_s, do
 static uint32_t next_trips(struct vp_battery *battery, uint32_t alarms, double dt_s)
 {
     const uint32_t before = battery->conditions >> VP_TRIP_SHIFT & ALARMS;
+    if (!alarms && !before) {
+        battery->voltage_excess_s = battery->current_excess_s = battery->current_rest_s = 0;
+        return 0;
+    }
     const uint32_t excess = alarms ? beyond(battery, 1) : 0;
     const uint32_t retried =
         sustained(before & CURRENTS, &battery->current_rest_s, CURRENT_RETRY_S, dt_s);
@@ -67,34 +87,35 @@ static uint32_t next_trips(struct vp_battery *battery, uint32_t alarms, double d
            sustained(excess & CURRENTS, &battery->current_excess_s, CURRENT_TRIP_S, dt_s);
 }
 
-/* Falls to a fifth over the last kelvins before either end of a temperature range. */
-static double temperature_share(const struct vp_battery *battery, double min_c, double max_c)
+/* Falls to a fifth as headroom_pct runs out, and near either end of a temperature range. */
+static inline double derating(const struct vp_battery *battery, double headroom_pct, double min_c,
+                              double max_c)
 {
     const double headroom_k =
         vp_min(max_c - battery->temp_c, battery->temp_c - min_c) - battery->half_spread_k;
-    return 0.2 + 0.8 * vp_fraction(headroom_k, 0, TEMP_MARGIN_K);
+    if (headroom_k >= TEMP_MARGIN_K && headroom_pct >= TAPER_PCT)
+        return 1;
+    return 0.2 + 0.8 * vp_max(vp_min(headroom_k / TEMP_MARGIN_K, headroom_pct / TAPER_PCT), 0);
 }
 
 static double charge_limit_a(const struct vp_battery *battery)
 {
     const struct vp_cell_limits *limits = &battery->limits;
-    const double share =
-        vp_min(1 - 0.8 * vp_fraction(battery->soc_pct, 90, 95),
-               temperature_share(battery, limits->charge_min_c, limits->charge_max_c));
+    const double share = vp_min(derating(battery, NEARLY_FULL_PCT - battery->soc_pct,
+                                         limits->charge_min_c, limits->charge_max_c),
+                                battery->bms.charge_pct * 0.01);
     const double by_voltage_a = (limits->charge_v - battery->high_ocv_v) / battery->charge_ohm;
-    return vp_clamp(by_voltage_a, 0,
-                    battery->rated_charge_a * vp_min(share, battery->bms.charge_pct * 0.01));
+    return vp_clamp(by_voltage_a, 0, battery->rated_charge_a * share);
 }
 
 static double discharge_limit_a(const struct vp_battery *battery)
 {
     const struct vp_cell_limits *limits = &battery->limits;
-    const double share =
-        vp_min(0.2 + 0.8 * vp_fraction(battery->soc_pct, 0, 5),
-               temperature_share(battery, limits->discharge_min_c, limits->discharge_max_c));
+    const double share = vp_min(
+        derating(battery, battery->soc_pct, limits->discharge_min_c, limits->discharge_max_c),
+        battery->bms.discharge_pct * 0.01);
     const double by_voltage_a = (battery->low_ocv_v - limits->discharge_v) / battery->discharge_ohm;
-    return vp_clamp(by_voltage_a, 0,
-                    battery->rated_discharge_a * vp_min(share, battery->bms.discharge_pct * 0.01));
+    return vp_clamp(by_voltage_a, 0, battery->rated_discharge_a * share);
 }
 
 void vp_protection_update(struct vp_battery *battery, bool relay_allowed,
@@ -110,6 +131,6 @@ void vp_protection_update(struct vp_battery *battery, bool relay_allowed,
     battery->discharge_limit_a = closed && !empty ? discharge_limit_a(battery) : 0;
     battery->conditions = alarms | VP_TRIP(trips) | when(closed, VP_RELAY_CLOSED) |
                           when(full, VP_BATTERY_FULL) | when(empty, VP_BATTERY_EMPTY) |
-                          when(battery->charge_limit_a == 0, VP_CHARGE_FORBIDDEN) |
-                          when(battery->discharge_limit_a == 0, VP_DISCHARGE_FORBIDDEN);
+                          when(battery->charge_limit_a <= 0, VP_CHARGE_FORBIDDEN) |
+                          when(battery->discharge_limit_a <= 0, VP_DISCHARGE_FORBIDDEN);
 }

@@ -1,21 +1,24 @@
 #include "sim/plant/pv.h"
 
+#include "sim/base/inlining.h"
 #include "sim/base/maths.h"
 
 static const double STC_W_M2 = 1000, STC_C = 25;
 static const double OPEN_CIRCUIT_PER_MPP_V = 1.2;
 
-static void aim(void *part)
+static void refresh_string(void *part)
 {
     struct vp_pv_string *string = part;
     string->normal = vp_plane_normal(string->tilt_deg, string->azimuth_deg);
+    string->effective_m2 =
+        string->tracked * string->peak_w / STC_W_M2 * (1 - 0.01 * string->loss_pct);
 }
 
-static void aim_all(void *part)
+static void refresh_all(void *part)
 {
     struct vp_pv *pv = part;
     for (int i = 0; i < VP_PV_STRINGS; i++)
-        aim(&pv->strings[i]);
+        refresh_string(&pv->strings[i]);
 }
 
 void vp_pv_init(struct vp_pv *pv)
@@ -24,7 +27,7 @@ void vp_pv_init(struct vp_pv *pv)
     for (int i = 0; i < VP_PV_STRINGS; i++)
         pv->strings[i] = (struct vp_pv_string){
             .pv = pv, .tilt_deg = 30, .azimuth_deg = 180, .nominal_v = 400, .tracked = true};
-    aim_all(pv);
+    refresh_all(pv);
 }
 
 static double peak_w(const void *part, int index)
@@ -44,18 +47,17 @@ static double cell_temp_c(double irradiance, const struct vp_weather *weather)
 }
 
 /* PVWatts (Dobos 2014), with -0.4 % per kelvin. */
-static void offer_sunlight(struct vp_pv_string *string, const struct vp_weather *weather)
+static void offer_sunlight(struct vp_pv_string *restrict string,
+                           const struct vp_weather *restrict weather)
 {
-    const bool lit = string->peak_w > 0 && weather->sky.global > 0;
-    string->irradiance = lit ? vp_sky_on_plane(&weather->sky, &string->normal) : 0;
+    string->irradiance = string->peak_w > 0 ? vp_sky_on_plane(&weather->sky, &string->normal) : 0;
     string->cell_temp_c = cell_temp_c(string->irradiance, weather);
-    string->available_w = string->tracked * string->peak_w * string->irradiance / STC_W_M2 *
-                          vp_max(0, 1 - 0.004 * (string->cell_temp_c - STC_C)) *
-                          (1 - 0.01 * string->loss_pct);
+    const double for_heat = 1 + 0.004 * STC_C - 0.004 * string->cell_temp_c;
+    string->available_w = for_heat > 0 ? string->effective_m2 * string->irradiance * for_heat : 0;
 }
 
 /* Shares out a given power, and infers the light that would have made it. */
-static void offer_given(struct vp_pv *pv, const struct vp_weather *weather)
+VP_RARE static void offer_given(struct vp_pv *pv, const struct vp_weather *weather)
 {
     const double total_w = peak_w(pv, 0);
     pv->available_w = pv->given_w;
@@ -77,16 +79,17 @@ void vp_pv_offer(struct vp_pv *pv, const struct vp_weather *weather)
         offer_given(pv, weather);
         return;
     }
-    pv->available_w = 0;
+    double available_w = 0;
     for (int i = 0; i < (int)pv->string_count; i++) {
         offer_sunlight(&pv->strings[i], weather);
-        pv->available_w += pv->strings[i].available_w;
+        available_w += pv->strings[i].available_w;
     }
+    pv->available_w = available_w;
 }
 
 static double taken_share(const struct vp_pv *pv)
 {
-    return pv->available_w > 0 ? vp_min(1, pv->power_w / pv->available_w) : 0;
+    return pv->available_w > 0 ? vp_min(pv->power_w, pv->available_w) / pv->available_w : 0;
 }
 
 void vp_pv_take(struct vp_pv *pv, double power_w, const struct vp_step *step)
@@ -95,7 +98,7 @@ void vp_pv_take(struct vp_pv *pv, double power_w, const struct vp_step *step)
     pv->produced_wh.total += power_w * step->dt_h;
     vp_count_time(&pv->producing_s, power_w, step->dt_s);
     const double hours = taken_share(pv) * step->dt_h;
-    for (int i = 0; i < (int)pv->string_count; i++)
+    for (int i = (int)pv->string_count; i-- > 0;)
         pv->strings[i].produced_wh.total += pv->strings[i].available_w * hours;
 }
 
@@ -217,7 +220,8 @@ static const struct vp_quantity string_quantities[] = {
 };
 
 static const struct vp_part_type string_type = {"string", "The modules on one tracker.",
-                                                .quantities = string_quantities, .refresh = aim};
+                                                .quantities = string_quantities,
+                                                .refresh = refresh_string};
 
 #define FIELD(member) .offset = offsetof(struct vp_pv, member)
 #define EVERY_STRING(member) FIELD(strings[0].member), .set = set_##member
@@ -253,4 +257,4 @@ static const struct vp_child children[] = {
 };
 
 const struct vp_part_type vp_pv_type = {"pv", "A PV array, on its DC side. Positive is producing.",
-                                        .quantities = quantities, children, aim_all};
+                                        .quantities = quantities, children, refresh_all};

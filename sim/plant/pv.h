@@ -10,6 +10,7 @@ struct vp_pv_string {
     const struct vp_pv *pv;
     double peak_w, tilt_deg, azimuth_deg, loss_pct, nominal_v, tracked;
     struct vp_direction normal;
+    double effective_m2; /* watts on offer for each W/m2, at 25 C */
     double irradiance, cell_temp_c, available_w;
     struct vp_counter produced_wh;
 };

@@ -1,16 +1,5 @@
 #include "sim/plant/quadrants.h"
 
-void vp_quadrants_add(struct vp_quadrants *quadrants, double power_w, double reactive_var,
-                      double apparent_va, double dt_h)
-{
-    const bool forward = power_w >= 0;
-    if (reactive_var > 0)
-        quadrants->varh[forward ? 0 : 1] += reactive_var * dt_h;
-    else
-        quadrants->varh[forward ? 3 : 2] -= reactive_var * dt_h;
-    *(forward ? &quadrants->forward_vah : &quadrants->reverse_vah) += apparent_va * dt_h;
-}
-
 #define FIELD(member) .offset = offsetof(struct vp_quadrants, member)
 
 static const struct vp_quantity quantities[] = {

@@ -11,6 +11,16 @@ struct vp_quadrants {
 
 extern const struct vp_part_type vp_quadrants_type;
 
-void vp_quadrants_add(struct vp_quadrants *quadrants, double power_w, double reactive_var,
-                      double apparent_va, double dt_h);
+static inline void vp_quadrants_add(struct vp_quadrants *quadrants, double power_w,
+                                    double reactive_var, double apparent_va, double dt_h)
+{
+    if (power_w >= 0)
+        quadrants->forward_vah += apparent_va * dt_h;
+    else
+        quadrants->reverse_vah += apparent_va * dt_h;
+    if (reactive_var > 0)
+        quadrants->varh[power_w >= 0 ? 0 : 1] += reactive_var * dt_h;
+    else if (reactive_var < 0)
+        quadrants->varh[power_w >= 0 ? 3 : 2] -= reactive_var * dt_h;
+}
 #endif

@@ -127,7 +127,7 @@ const double *vp_path_field(const struct vp_path *path, void *root)
     return (const double *)(part + quantity->offset) + path->index;
 }
 
-static void store(const struct vp_quantity *quantity, void *field, int index, double value)
+static inline void store(const struct vp_quantity *quantity, void *field, int index, double value)
 {
     struct vp_counter *counter = field;
     switch (quantity->form) {

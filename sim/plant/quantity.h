@@ -37,7 +37,8 @@ struct vp_counter {
 /* Counts the time for which a power flows. No real sensor sees less than a watt. */
 static inline void vp_count_time(struct vp_counter *seconds, double power_w, double dt_s)
 {
-    seconds->total += power_w >= 1 ? dt_s : 0;
+    if (power_w >= 1)
+        seconds->total += dt_s;
 }
 
 typedef double vp_getter(const void *part, int index);

@@ -3,18 +3,24 @@
 #define VP_RESPONSE_H
 #include "sim/plant/control.h"
 
-enum { VP_RESPONSE_QUEUE = 16 };
+struct vp_pending_order {
+    struct vp_dispatch dispatch;
+    double due_s;
+};
 
 struct vp_response {
     double dead_time_s, lag_s;
     struct vp_dispatch now, target;
-    struct {
-        struct vp_dispatch dispatch;
-        double due_s;
-    } queue[VP_RESPONSE_QUEUE]; /* orders within their dead time, oldest first from head */
-    unsigned head, count;
     double clock_s;
+    double taus, share; /* the last stretch of the lag, and the share of the way that it covered */
+    struct vp_pending_order
+        *queue;                 /* a ring of the orders within their dead time, oldest at head */
+    unsigned head, count, room; /* room is a power of two */
 };
+
+/* With a dead time and a lag of 1 s. */
+void vp_response_init(struct vp_response *response);
+void vp_response_release(struct vp_response *response);
 
 /* Gives an order at the start of a step and moves now to the end of that step. */
 void vp_response_follow(struct vp_response *response, struct vp_dispatch order, double elapsed_s);

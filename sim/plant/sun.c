@@ -1,5 +1,6 @@
 #include "sim/plant/sun.h"
 
+#include "sim/base/inlining.h"
 #include "sim/base/maths.h"
 #include "sim/base/times.h"
 
@@ -13,7 +14,7 @@ void vp_almanac_init(struct vp_almanac *almanac, double latitude_deg, double lon
     *almanac = (struct vp_almanac){.sin_latitude = sin(vp_radians(latitude_deg)),
                                    .cos_latitude = cos(vp_radians(latitude_deg)),
                                    .longitude_deg = longitude_deg,
-                                   .period = -1};
+                                   .middle_ms = -PERIOD_MS};
 }
 
 /* Spencer 1971. */
@@ -26,9 +27,10 @@ static double extraterrestrial(time_t unix_s)
 }
 
 /* The US Naval Observatory's approximate solar coordinates. */
-static void enter_period(struct vp_almanac *almanac, int64_t period)
+VP_RARE static void enter_period(struct vp_sky *sky, struct vp_almanac *almanac, int64_t unix_ms)
 {
-    const time_t middle_s = (period * PERIOD_MS + PERIOD_MS / 2) / 1000;
+    almanac->middle_ms = unix_ms - unix_ms % PERIOD_MS + PERIOD_MS / 2;
+    const time_t middle_s = almanac->middle_ms / 1000;
     const double days = (double)(middle_s - J2000_S) / VP_DAY_S;
     const double anomaly = vp_radians(357.529 + 0.98560028 * days);
     const double mean_deg = 280.459 + 0.98564736 * days;
@@ -36,34 +38,68 @@ static void enter_period(struct vp_almanac *almanac, int64_t period)
     const double obliquity = vp_radians(23.439 - 3.6e-7 * days);
     const double ascension_deg = vp_degrees(atan2(cos(obliquity) * sin(ecliptic), cos(ecliptic)));
 
-    almanac->period = period;
-    almanac->sin_declination = sin(obliquity) * sin(ecliptic);
-    almanac->cos_declination = cos(asin(almanac->sin_declination));
-    almanac->noon_shift_deg = remainder(almanac->longitude_deg + mean_deg - ascension_deg, 360);
-    almanac->extraterrestrial = extraterrestrial(middle_s);
+    const double sin_declination = sin(obliquity) * sin(ecliptic);
+    const double cos_declination = cos(asin(sin_declination));
+    const double noon_shift_deg = remainder(almanac->longitude_deg + mean_deg - ascension_deg, 360);
+    const double day_share = (double)(middle_s % VP_DAY_S) / VP_DAY_S;
+    const double hour_angle = vp_radians(360 * (day_share - 0.5) + noon_shift_deg);
+    almanac->axial_north = almanac->cos_latitude * sin_declination;
+    almanac->axial_up = almanac->sin_latitude * sin_declination;
+    almanac->on_meridian = cos_declination * cos(hour_angle);
+    almanac->westward = cos_declination * sin(hour_angle);
+    sky->extraterrestrial = extraterrestrial(middle_s);
 }
 
+/* Within a period the Earth turns so little that short series give its sine and cosine to 5e-11. */
 void vp_sky_place_sun(struct vp_sky *sky, struct vp_almanac *almanac, int64_t unix_ms)
 {
-    if (unix_ms / PERIOD_MS != almanac->period)
-        enter_period(almanac, unix_ms / PERIOD_MS);
-    const double day_share = (double)(unix_ms % VP_DAY_MS) / VP_DAY_MS;
-    const double hour_angle = vp_radians(360 * (day_share - 0.5) + almanac->noon_shift_deg);
-    const double on_meridian = almanac->cos_declination * cos(hour_angle);
-
+    const int64_t into_ms = unix_ms - almanac->middle_ms + PERIOD_MS / 2;
+    if (into_ms < 0 || into_ms >= PERIOD_MS)
+        enter_period(sky, almanac, unix_ms);
+    const double turn = (double)(unix_ms - almanac->middle_ms) * (2 * M_PI / VP_DAY_MS);
+    const double square = turn * turn;
+    const double sine = turn * (1 + square / -6), cosine = 1 + square * (square / 24 - 0.5);
+    const double on_meridian = almanac->on_meridian * cosine - almanac->westward * sine;
     sky->sun = (struct vp_direction){
-        .east = -almanac->cos_declination * sin(hour_angle),
-        .north =
-            almanac->cos_latitude * almanac->sin_declination - almanac->sin_latitude * on_meridian,
-        .up =
-            almanac->sin_latitude * almanac->sin_declination + almanac->cos_latitude * on_meridian,
+        .east = -(almanac->westward * cosine + almanac->on_meridian * sine),
+        .north = almanac->axial_north - almanac->sin_latitude * on_meridian,
+        .up = almanac->axial_up + almanac->cos_latitude * on_meridian,
     };
-    sky->extraterrestrial = almanac->extraterrestrial;
 }
 
-double vp_sky_clear_global(const struct vp_sky *sky)
+/* Near a depth whose exponential is known, a short series gives that of another to 5e-14. */
+double vp_sky_clear_global(struct vp_sky *sky)
 {
-    return sky->sun.up > 0 ? 1098 * sky->sun.up * exp(-0.059 / sky->sun.up) : 0;
+    if (sky->sun.up <= 0)
+        return 0;
+    const double depth = 0.059 / sky->sun.up;
+    if (fabs(sky->depth - depth) > 1e-3) {
+        sky->depth = depth;
+        sky->transmittance = exp(-depth);
+    }
+    const double x = sky->depth - depth;
+    return 1098 * sky->sun.up * sky->transmittance * (1 + x * (1 + x * (0.5 + x / 6)));
+}
+
+/* Hay and Davies 1980: some of the diffuse light comes from around the sun. */
+static inline void light_planes(struct vp_sky *sky)
+{
+    const double albedo = 0.2;
+    if (sky->global <= 0) {
+        vp_sky_even_out(sky);
+        return;
+    }
+    const double circumsolar = sky->diffuse * vp_min(sky->direct_normal / sky->extraterrestrial, 1);
+    const double from_dome = sky->diffuse - circumsolar, from_ground = albedo * sky->global;
+    sky->beam = sky->direct_normal + circumsolar / vp_max(sky->sun.up, 0.01745);
+    sky->all_round = (from_dome + from_ground) / 2;
+    sky->from_above = (from_dome - from_ground) / 2;
+}
+
+void vp_sky_even_out(struct vp_sky *sky)
+{
+    sky->beam = sky->from_above = 0;
+    sky->all_round = sky->global;
 }
 
 static double diffuse_share(double clearness)
@@ -81,10 +117,12 @@ void vp_sky_set_global(struct vp_sky *sky, double global)
     const double cos_87_deg = 0.052336;
     sky->global = sky->diffuse = global;
     sky->direct_normal = 0;
-    if (sky->sun.up < cos_87_deg)
-        return;
-    sky->diffuse *= diffuse_share(global / (sky->extraterrestrial * vp_max(sky->sun.up, 0.065)));
-    sky->direct_normal = (global - sky->diffuse) / sky->sun.up;
+    if (sky->sun.up >= cos_87_deg) {
+        sky->diffuse *=
+            diffuse_share(global / (sky->extraterrestrial * vp_max(sky->sun.up, 0.065)));
+        sky->direct_normal = (global - sky->diffuse) / sky->sun.up;
+    }
+    light_planes(sky);
 }
 
 void vp_sky_set_measured(struct vp_sky *sky, double global, double direct_normal, double diffuse)
@@ -93,25 +131,11 @@ void vp_sky_set_measured(struct vp_sky *sky, double global, double direct_normal
     sky->global = global * twilight;
     sky->diffuse = diffuse * twilight;
     sky->direct_normal = vp_clamp(8 * sky->extraterrestrial * sky->sun.up, 0, direct_normal);
+    light_planes(sky);
 }
 
 struct vp_direction vp_plane_normal(double tilt_deg, double azimuth_deg)
 {
     const double tilt = vp_radians(tilt_deg), azimuth = vp_radians(azimuth_deg);
     return (struct vp_direction){sin(tilt) * sin(azimuth), sin(tilt) * cos(azimuth), cos(tilt)};
-}
-
-double vp_sky_on_plane(const struct vp_sky *sky, const struct vp_direction *normal)
-{
-    if (sky->in_plane)
-        return sky->global;
-    const double albedo = 0.2;
-    const struct vp_direction *sun = &sky->sun;
-    const double facing =
-        vp_max(0, sun->east * normal->east + sun->north * normal->north + sun->up * normal->up);
-    const double circumsolar = vp_min(1, sky->direct_normal / sky->extraterrestrial);
-    const double from_sky =
-        circumsolar * facing / vp_max(sun->up, 0.01745) + (1 - circumsolar) * (1 + normal->up) / 2;
-    return sky->direct_normal * facing + sky->diffuse * from_sky +
-           albedo * sky->global * (1 - normal->up) / 2;
 }

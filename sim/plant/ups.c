@@ -176,8 +176,7 @@ static void run_output(struct vp_ups *ups, const struct vp_step *step)
     vp_port_clear(&ups->bypass);
     if (on_bypass)
         vp_port_add(&ups->bypass, &ups->output, 1);
-    vp_port_clear(&ups->base.ac);
-    vp_port_add(&ups->base.ac, &ups->input, -1);
+    vp_port_copy_reversed(&ups->base.ac, &ups->input);
     vp_port_add(&ups->base.ac, &ups->bypass, -1);
 }
 
@@ -207,7 +206,7 @@ static void step_ups(struct vp_equipment *equipment, const struct vp_step *step)
 
     const double mains_w = rectifier_room_w(ups);
     double dc_w;
-    vp_loads_draw(&ups->load, NULL, &ups->output);
+    vp_loads_foresee(&ups->load, &ups->output);
     ups->supply = choose_supply(ups, mains_w, &dc_w, step);
     run_dc(ups, mains_w, dc_w, step);
     run_output(ups, step);

@@ -100,9 +100,10 @@ void vp_ups_watch_load(struct vp_ups *ups, const struct vp_step *step)
 /* The current with which the battery gives dc_w at a state of charge; 0 if it cannot. */
 static double carrying_a(const struct vp_battery *battery, double dc_w, double soc_pct)
 {
-    const double ocv_v = vp_chemistry_ocv_v(battery->chemistry, soc_pct);
-    const double ohm = vp_chemistry_discharge_ohm_ah(battery->chemistry, soc_pct, battery->temp_c) /
-                       vp_battery_usable_ah(battery);
+    const double ocv_v = vp_chemistry_ocv_v(battery->chemistry, &(struct vp_ocv_piece){0}, soc_pct);
+    const double ohm =
+        vp_chemistry_resistance(battery->chemistry, soc_pct, battery->temp_c).discharge_ohm /
+        vp_battery_usable_ah(battery);
     const double cell_w = dc_w / battery->cells, square = ocv_v * ocv_v - 4 * ohm * cell_w;
     const double cell_v = square > 0 ? (ocv_v + sqrt(square)) / 2 : 0;
     if (cell_v < battery->limits.discharge_v || cell_w > cell_v * battery->rated_discharge_a)

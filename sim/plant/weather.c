@@ -1,6 +1,9 @@
 #include "sim/plant/weather.h"
 
+#include "sim/base/inlining.h"
 #include "sim/base/maths.h"
+
+static const double SHADE_EXPONENT = 3.4;
 
 static void refresh(void *part)
 {
@@ -20,23 +23,40 @@ void vp_weather_update(struct vp_weather *weather, int64_t unix_ms)
 {
     struct vp_sky *sky = &weather->sky;
     vp_sky_place_sun(sky, &weather->almanac, unix_ms);
-    sky->in_plane = !weather->follows_sun && weather->light == VP_LIGHT_IN_PLANE;
-    const double *measured = weather->measured;
-    if (weather->follows_sun)
-        vp_sky_set_global(sky, weather->transmittance * vp_sky_clear_global(sky));
-    else if (weather->light == VP_LIGHT_GLOBAL)
+    if (weather->follows_sun > 0) {
+        vp_sky_set_global(sky, vp_sky_clear_global(sky) * weather->transmittance);
+    } else if (weather->light == VP_LIGHT_GLOBAL) {
         vp_sky_set_global(sky, sky->global);
-    else
-        vp_sky_set_measured(sky, measured[0], measured[1], measured[2]);
+    } else {
+        vp_sky_set_measured(sky, weather->measured[0], weather->measured[1], weather->measured[2]);
+        if (weather->light == VP_LIGHT_IN_PLANE)
+            vp_sky_even_out(sky);
+    }
 }
 
-/* Kasten and Czeplak 1980. */
+VP_RARE static void know_cover(struct vp_weather *weather)
+{
+    weather->known_cloud_pct = weather->cloud_pct;
+    weather->known_shade = 0.75 * pow(weather->cloud_pct / 100, SHADE_EXPONENT);
+    weather->transmittance = 1 - weather->known_shade;
+}
+
+/* Kasten and Czeplak 1980. Clouds drift, so the binomial series about a recent cover mostly
+ * spares the power. It is right to 1e-9. */
 static void set_cloud_pct(void *part, int index, double cover_pct)
 {
     (void)index;
     struct vp_weather *weather = part;
     weather->cloud_pct = cover_pct;
-    weather->transmittance = 1 - 0.75 * pow(cover_pct / 100, 3.4);
+    const double change_pct = cover_pct - weather->known_cloud_pct;
+    if (fabs(change_pct) >= 0.035 * weather->known_cloud_pct) {
+        know_cover(weather);
+        return;
+    }
+    const double x = change_pct / weather->known_cloud_pct, c1 = SHADE_EXPONENT;
+    const double c2 = c1 * (c1 - 1) / 2, c3 = c2 * (c1 - 2) / 3, c4 = c3 * (c1 - 3) / 4;
+    weather->transmittance =
+        1 - weather->known_shade * (1 + x * (c1 + x * (c2 + x * (c3 + x * c4))));
 }
 
 static void set_global(void *part, int index, double irradiance)

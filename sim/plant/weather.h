@@ -15,8 +15,9 @@ struct vp_weather {
     struct vp_almanac almanac;
     struct vp_sky sky;
     double air_temp_c, wind_m_s, cloud_pct;
-    double room_temp_c;   /* where batteries and converters stand */
-    double transmittance; /* of the clouds */
+    double room_temp_c;                  /* where batteries and converters stand */
+    double transmittance;                /* of the clouds */
+    double known_cloud_pct, known_shade; /* a recent cover, and the share of light that it took */
     double follows_sun;
     double measured[3];
     enum vp_light light;

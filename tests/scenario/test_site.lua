@@ -51,3 +51,47 @@ do -- Daily counters start again at local midnight; totals go on.
     near(inverter.pv.produced_wh, 72000, 1e-3)
   end)
 end
+
+do -- Phases that cancel leave no residue to decide the direction of apparent energy, or the angle.
+  local site = rig.inverter({ name = "cancelling", load = { phase = 1, power_w = 700 } }, {})
+  local meter = rig.meter(site, { name = "meter" })
+  rig.test(function()
+    for power_w = 701, 760 do
+      site.load.power_w = power_w + 0.1
+      plant.wait "1m"
+      assert(site.grid.angle_deg == 0 and site.grid.l1.power_w > 400)
+    end
+    assert(meter.quadrants.reverse_vah == 0 and meter.quadrants.forward_vah > 900)
+  end)
+end
+
+do -- However clouds drift or jump, they take what Kasten and Czeplak say from the clear sky of Haurwitz.
+  local weather = plant.site{ name = "drifting", longitude = -120 }.weather
+  rig.test(function()
+    for _, stride_pct in ipairs { 0.7, 23 } do
+      for cover_pct = 100, 0, -stride_pct do
+        weather.cloud_pct = cover_pct
+        plant.wait "1m"
+        local up = math.cos(math.rad(weather.sun_zenith_deg))
+        near(weather.ghi_w_m2, 1098 * up * math.exp(-0.059 / up) * (1 - 0.75 * (cover_pct / 100) ^ 3.4), 1e-6)
+      end
+    end
+  end)
+end
+
+do -- A load that wanted nothing wakes however it is set.
+  local site = plant.site{ name = "waking" }
+  rig.test(function()
+    for _, wake in ipairs {
+      function() site.load.l2.power_w = 300 end,
+      function() site.load.power_w = 300 end,
+      function() site.load.reactive_var = 300 end,
+    } do
+      site.load.power_w = 0
+      plant.wait "1m"
+      assert(site.grid.apparent_va == 0)
+      wake()
+      near(site.grid.apparent_va, 300, 1e-6)
+    end
+  end)
+end
