@@ -65,7 +65,7 @@ void vp_duration_format(int64_t ms, char text[static VP_DURATION_TEXT_MAX])
     static const struct {
         const char *name;
         int64_t ms;
-    } units[] = {{"d", VP_DAY_MS}, {"h", 3600000}, {"m", 60000}, {"s", 1000}, {"ms", 1}};
+    } units[] = {{"d", VP_DAY_MS}, {"h", VP_HOUR_MS}, {"m", 60000}, {"s", 1000}, {"ms", 1}};
 
     snprintf(text, VP_DURATION_TEXT_MAX, "0s");
     for (size_t i = 0, used = 0; i < VP_COUNT(units); ms %= units[i++].ms)
@@ -122,11 +122,12 @@ int vp_instant_parse(const char *text, int64_t *ms, int *utc_offset_s, struct vp
 
 void vp_instant_format(int64_t ms, int utc_offset_s, char text[static VP_INSTANT_TEXT_MAX])
 {
-    const time_t local_s = ms / 1000 + utc_offset_s;
+    const int fraction_ms = (int)vp_floor_mod(ms, 1000);
+    const time_t local_s = (ms - fraction_ms) / 1000 + utc_offset_s;
     struct tm fields;
     size_t used = strftime(text, VP_INSTANT_TEXT_MAX, "%FT%T", gmtime_r(&local_s, &fields));
-    if (ms % 1000)
-        used += snprintf(text + used, VP_INSTANT_TEXT_MAX - used, ".%03d", (int)(ms % 1000));
+    if (fraction_ms)
+        used += snprintf(text + used, VP_INSTANT_TEXT_MAX - used, ".%03d", fraction_ms);
     snprintf(text + used, VP_INSTANT_TEXT_MAX - used, "%c%02d:%02d", utc_offset_s < 0 ? '-' : '+',
              abs(utc_offset_s) / 3600, abs(utc_offset_s) / 60 % 60);
 }

@@ -5,7 +5,9 @@
 
 #include <stdint.h>
 
-enum { VP_DAY_S = 86400, VP_INSTANT_TEXT_MAX = 48, VP_DURATION_TEXT_MAX = 48 };
+enum { VP_HOUR_MS = 3600000, VP_DAY_S = 86400 };
+enum { VP_LEAP_DAY = 59 }; /* of the year, from 0 */
+enum { VP_INSTANT_TEXT_MAX = 48, VP_DURATION_TEXT_MAX = 48 };
 #define VP_DAY_MS INT64_C(86400000)
 
 struct vp_date {

@@ -1,7 +1,7 @@
 /* `vplant capture`. */
 #include "sim/cli/examples.h"
 #include "sim/cli/json_file.h"
-#include "sim/cli/target.h"
+#include "sim/cli/visit.h"
 #include "sim/master/snapshot.h"
 
 #include <errno.h>

@@ -2,15 +2,16 @@
 #ifndef VP_OUTPUT_FILE_H
 #define VP_OUTPUT_FILE_H
 #include "sim/base/error.h"
+#include "sim/cli/console.h"
 
-#include <stdbool.h>
-#include <stdio.h>
+struct vp_output_kind {
+    const char *flag, *noun;   /* for messages */
+    const char *starts[2];     /* shell patterns, one of which such a file starts with */
+    enum vp_overflow overflow; /* if it is a named pipe, which becomes an outlet of the console */
+};
 
-/* A file that exists must be empty, or start as one of the shell patterns says, which end with
- * NULL. noun says what such a file is. Returns NULL with err set if it cannot be opened. */
-FILE *vp_output_open(const char *path, const char *const *patterns, const char *noun,
-                     struct vp_error *err);
-
-/* A file that grows during the run should then come from vp_console_open_pipe. */
-bool vp_output_is_pipe(const char *path);
+/* "-" is stdout. A file that exists must be empty, or of that kind. Close the stream before the
+ * console. Returns NULL with err set if it cannot be opened. */
+FILE *vp_output_open(struct vp_console *console, const char *path,
+                     const struct vp_output_kind *kind, struct vp_error *err);
 #endif

@@ -1,7 +1,7 @@
 /* `vplant read` and `vplant poll`. */
 #include "sim/base/log.h"
 #include "sim/base/maths.h"
-#include "sim/cli/target.h"
+#include "sim/cli/visit.h"
 
 #include <signal.h>
 

@@ -184,13 +184,13 @@ struct vp_recorder *vp_recorder_new(const struct vp_context *context, struct vp_
 
 int vp_recorder_open(struct vp_recorder *recorder, struct vp_error *err)
 {
-    static const char *const starts[] = {"time,*.*.*", "{\"time\":*\"type\":\"start\"*", NULL};
-    recorder->file =
-        vp_output_is_pipe(recorder->path)
-            ? vp_console_open_pipe(recorder->console, recorder->path, VP_OVERFLOW_WAITS)
-            : vp_output_open(recorder->path, starts, "a recording", err);
+    static const struct vp_output_kind kind = {"--record",
+                                               "a recording",
+                                               {"time,*.*.*", "{\"time\":*\"type\":\"start\"*"},
+                                               VP_OVERFLOW_WAITS};
+    recorder->file = vp_output_open(recorder->console, recorder->path, &kind, err);
     if (!recorder->file)
-        return vp_error_prefix(err, -EIO, "--record");
+        return -EIO;
     recorder->observer = (struct vp_observer){recorder, .stepped = on_step};
     write_header(recorder);
     if (recorder->as_json) {

@@ -69,12 +69,10 @@ void vp_tap_print_result(FILE *stream, size_t number, const struct vp_result *re
     fflush(stream);
 }
 
-FILE *vp_junit_open(const char *path, struct vp_error *err)
+FILE *vp_junit_open(struct vp_console *console, const char *path, struct vp_error *err)
 {
-    FILE *stream = vp_output_open(path, (const char *[]){"<*", NULL}, "XML", err);
-    if (!stream)
-        vp_error_prefix(err, 0, "--junit");
-    return stream;
+    static const struct vp_output_kind kind = {"--junit", "XML", {"<*"}, VP_OVERFLOW_WAITS};
+    return vp_output_open(console, path, &kind, err);
 }
 
 static void put_xml(FILE *stream, const char *text)

@@ -18,7 +18,7 @@ void vp_tap_print_plan(FILE *stream, size_t count);
 void vp_tap_print_result(FILE *stream, size_t number, const struct vp_result *result);
 
 /* Returns NULL with err set if the file cannot be written, or holds something other than XML. */
-FILE *vp_junit_open(const char *path, struct vp_error *err);
+FILE *vp_junit_open(struct vp_console *console, const char *path, struct vp_error *err);
 
 /* Closes the stream. Returns false if it could not be written in full. */
 bool vp_junit_write(FILE *stream, const struct vp_result *results, size_t count);

@@ -31,12 +31,11 @@ static int start_capture(struct serving *serving, struct vp_error *err)
     const struct vp_context *context = serving->context;
     const char *path = context->arguments->given[VP_FLAG_PCAP];
     /* Masters make the traffic, so holding the plant's clock would not bound it. */
-    FILE *file =
-        vp_output_is_pipe(path)
-            ? vp_console_open_pipe(context->console, path, VP_OVERFLOW_FAILS)
-            : vp_output_open(path, (const char *[]){VP_CAPTURE_START, NULL}, "a pcapng file", err);
+    static const struct vp_output_kind kind = {
+        "--pcap", "a pcapng file", {VP_CAPTURE_START}, VP_OVERFLOW_FAILS};
+    FILE *file = vp_output_open(context->console, path, &kind, err);
     if (!file)
-        return vp_error_prefix(err, -1, "--pcap");
+        return -1;
     serving->capture = vp_capture_start(file, path, context->engine->links,
                                         context->engine->link_count, context->loop);
     return 0;
@@ -79,7 +78,8 @@ static int open_all(struct serving *serving, struct vp_error *err)
     if (context->state && vp_state_save(context->state, context->loop, err) < 0)
         return -1;
     const char *summary_file = arguments->given[VP_FLAG_SUMMARY_FILE];
-    if (summary_file && !(serving->summary_file = vp_summary_open(summary_file, err)))
+    if (summary_file &&
+        !(serving->summary_file = vp_summary_open(context->console, summary_file, err)))
         return -1;
     if (serving->recorder && vp_recorder_open(serving->recorder, err) < 0)
         return -1;

@@ -132,13 +132,11 @@ static json_t *figures_json(struct vp_place *const *places, size_t count)
     return object;
 }
 
-FILE *vp_summary_open(const char *path, struct vp_error *err)
+FILE *vp_summary_open(struct vp_console *console, const char *path, struct vp_error *err)
 {
-    FILE *file =
-        vp_output_open(path, (const char *[]){"{\"elapsed_s\": *", NULL}, "a summary", err);
-    if (!file)
-        vp_error_prefix(err, 0, "--summary-file");
-    return file;
+    static const struct vp_output_kind kind = {
+        "--summary-file", "a summary", {"{\"elapsed_s\": *"}, VP_OVERFLOW_WAITS};
+    return vp_output_open(console, path, &kind, err);
 }
 
 int vp_summary_write(const struct vp_engine *engine, FILE *file, struct vp_error *err)

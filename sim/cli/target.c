@@ -1,23 +1,12 @@
 #include "sim/cli/target.h"
 
-#include "sim/base/log.h"
+#include "sim/base/times.h"
 
 #include <errno.h>
-#include <signal.h>
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
-#include <time.h>
 
 enum { DEFAULT_TIMEOUT_MS = 2000 };
-
-void vp_wall_time(char text[static VP_INSTANT_TEXT_MAX])
-{
-    struct timespec now;
-    struct tm local;
-    clock_gettime(CLOCK_REALTIME, &now);
-    localtime_r(&now.tv_sec, &local);
-    vp_instant_format(now.tv_sec * 1000 + now.tv_nsec / 1000000, (int)local.tm_gmtoff, text);
-}
 
 /* PORT, HOST, HOST:PORT, or an IPv6 address, in brackets if a port follows. */
 static int parse_address(const char *text, struct vp_target *target, struct vp_error *err)
@@ -88,8 +77,8 @@ static int parse_line(const char *const *given, struct vp_target *target, struct
     return take_whole(given[VP_FLAG_BAUD], "--baud", 4000000, &target->baud, err);
 }
 
-static int parse_target(const char *const *given, const struct vp_line_settings *factory,
-                        struct vp_target *target, struct vp_error *err)
+int vp_target_parse(const char *const *given, const struct vp_line_settings *factory,
+                    struct vp_target *target, struct vp_error *err)
 {
     *target = (struct vp_target){.path = given[VP_FLAG_RTU],
                                  .unit = factory->unit,
@@ -110,34 +99,13 @@ static int parse_target(const char *const *given, const struct vp_line_settings 
     return vp_target_check(target, err);
 }
 
-static enum vp_status start(struct vp_visit *visit, enum vp_status (*job)(struct vp_visit *visit))
+int vp_report_format_parse(const char *const *given, enum vp_report_format *format,
+                           struct vp_error *err)
 {
-    const char *const *given = visit->arguments->given;
-    const int format = choose(given[VP_FLAG_READING_FORMAT],
-                              (const char *[]){"text", "csv", "json"}, VP_REPORT_TEXT, &visit->err);
-    if (format < 0)
-        return vp_error_prefix(&visit->err, VP_EXIT_USAGE, "--format");
-    visit->format = format;
-    if (parse_target(given, &visit->image.device->line, &visit->target, &visit->err) < 0)
-        return VP_EXIT_USAGE;
-    return job(visit);
-}
-
-enum vp_status vp_visit_run(const struct vp_context *context,
-                            enum vp_status (*job)(struct vp_visit *visit))
-{
-    const struct vp_engine *engine = context->engine;
-    if (!vp_script_call(context->script, "model_target", &context->arguments->operand, 1))
-        return VP_EXIT_USAGE;
-    signal(SIGPIPE, SIG_IGN); /* a serial port gets its settings back only on a clean exit */
-    struct vp_visit visit = {.arguments = context->arguments};
-    visit.master = vp_master_new(&visit.target);
-    vp_image_init(&visit.image, engine->devices[engine->device_count - 1]);
-    const enum vp_status status = start(&visit, job);
-    if (status != VP_EXIT_OK && *visit.err.text)
-        vp_log("%s", visit.err.text);
-    free(visit.points.items);
-    vp_image_free(&visit.image);
-    vp_master_free(visit.master);
-    return status;
+    const int found = choose(given[VP_FLAG_READING_FORMAT], (const char *[]){"text", "csv", "json"},
+                             VP_REPORT_TEXT, err);
+    if (found < 0)
+        return vp_error_prefix(err, -EINVAL, "--format");
+    *format = found;
+    return 0;
 }

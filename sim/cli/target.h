@@ -1,7 +1,6 @@
-/* target.h: what the master commands share: the unit that their arguments describe. */
+/* target.h: the unit that a master command's flags describe, and the form of its report. */
 #ifndef VP_CLI_TARGET_H
 #define VP_CLI_TARGET_H
-#include "sim/base/times.h"
 #include "sim/cli/cli.h"
 #include "sim/master/report.h"
 
@@ -9,20 +8,10 @@
     (VP_TAKES(HOST) | VP_TAKES(RTU) | VP_TAKES(UNIT_ID) | VP_TAKES(BAUD) | VP_TAKES(PARITY) |      \
      VP_TAKES(STOP_BITS) | VP_TAKES(TIMEOUT) | VP_TAKES(PAUSE) | VP_TAKES(SET))
 
-struct vp_visit {
-    const struct vp_arguments *arguments;
-    struct vp_target target;
-    struct vp_master *master; /* not yet connected */
-    struct vp_image image;    /* with nothing wanted */
-    struct vp_points points;  /* those to show; empty at first */
-    enum vp_report_format format;
-    struct vp_error err;
-};
-
-/* Loads the profile, and runs the job. If that fails with a text in err, the text is logged. */
-enum vp_status vp_visit_run(const struct vp_context *context,
-                            enum vp_status (*job)(struct vp_visit *visit));
-
-/* The wall time, in the host's zone. */
-void vp_wall_time(char text[static VP_INSTANT_TEXT_MAX]);
+/* given is that of struct vp_arguments, and the target borrows from it. What it lacks is as from
+ * the factory. Each returns 0, or -EINVAL with err set. */
+int vp_target_parse(const char *const *given, const struct vp_line_settings *factory,
+                    struct vp_target *target, struct vp_error *err);
+int vp_report_format_parse(const char *const *given, enum vp_report_format *format,
+                           struct vp_error *err);
 #endif

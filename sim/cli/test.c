@@ -90,7 +90,7 @@ static enum vp_status test(const struct vp_context *context)
         vp_log("the results cannot be written: stdout is closed");
         return VP_EXIT_FAILED;
     }
-    FILE *junit = junit_path ? vp_junit_open(junit_path, &err) : NULL;
+    FILE *junit = junit_path ? vp_junit_open(context->console, junit_path, &err) : NULL;
     enum vp_status status = VP_EXIT_USAGE;
     if (junit_path && !junit)
         vp_log("%s", err.text);

@@ -2,7 +2,7 @@
 #include "sim/base/log.h"
 #include "sim/base/memory.h"
 #include "sim/cli/examples.h"
-#include "sim/cli/target.h"
+#include "sim/cli/visit.h"
 #include "sim/master/orders.h"
 
 #include <errno.h>

@@ -1,5 +1,6 @@
 #include "sim/series/data_file.h"
 
+#include "sim/base/memory.h"
 #include "sim/base/times.h"
 #include "sim/series/layout.h"
 #include "sim/series/samples.h"
@@ -195,7 +196,7 @@ static int space_evenly(struct job *job, struct vp_error *err)
     struct vp_series *series = job->series;
     const int64_t count = (int64_t)series->count;
     int64_t interval_ms = job->reading.interval_ms;
-    for (size_t i = 0; i < sizeof MINUTES / sizeof *MINUTES && !interval_ms; i++)
+    for (size_t i = 0; i < VP_COUNT(MINUTES) && !interval_ms; i++)
         if (count * MINUTES[i] == 365 * 1440 || count * MINUTES[i] == 366 * 1440)
             interval_ms = MINUTES[i] * 60000;
     if (!interval_ms)

@@ -4,8 +4,6 @@
 
 #include <errno.h>
 
-enum { LEAP_DAY = 59 }; /* of the year, from 0 */
-
 /* A time on the series' own calendar, and for how long it runs along with the plant's. */
 struct position {
     int64_t at_ms, lasts_ms;
@@ -28,8 +26,8 @@ static int64_t day_of_typical_year(const struct vp_series *series, int64_t day)
 {
     const int year = vp_date_of(day).year;
     const int64_t index = day_of_year(day);
-    const bool leap = day_of_year(vp_day_of((struct vp_date){year, 3, 1})) > LEAP_DAY;
-    return index < LEAP_DAY ? index : index + series->has_leap_day - leap;
+    const bool leap = day_of_year(vp_day_of((struct vp_date){year, 3, 1})) > VP_LEAP_DAY;
+    return index < VP_LEAP_DAY ? index : index + series->has_leap_day - leap;
 }
 
 /* The periods of BDEW's standard load profiles. */

@@ -7,7 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { HOUR_MS = 3600000, GAPS_SAMPLED = 4096 };
+enum { GAPS_SAMPLED = 4096 };
 
 static const char ZONE_ADVICE[] =
     "if the clocks changed then, set timezone=Europe/Berlin or the like";
@@ -120,7 +120,7 @@ static bool find_interval(struct vp_series *series)
     for (size_t i = 1; i < series->count; i += stride)
         gaps[count++] = series->samples[i].at_ms - series->samples[i - 1].at_ms;
     qsort(gaps, count, sizeof *gaps, by_size);
-    series->interval_ms = count ? gaps[(count - 1) / 2] : HOUR_MS;
+    series->interval_ms = count ? gaps[(count - 1) / 2] : VP_HOUR_MS;
     for (size_t i = 0; i < count; i++)
         close += 10 * llabs(gaps[i] - series->interval_ms) <= series->interval_ms;
     return 2 * close >= count;
@@ -139,7 +139,7 @@ static int refuse_hole(const struct vp_series *series, size_t index, struct vp_e
     char missing[VP_DURATION_TEXT_MAX], interval[VP_DURATION_TEXT_MAX];
     vp_duration_format(missing_ms, missing);
     vp_duration_format(series->interval_ms, interval);
-    const bool by_clock = series->has_local_times && missing_ms == HOUR_MS;
+    const bool by_clock = series->has_local_times && missing_ms == VP_HOUR_MS;
     return vp_error_set(err, -EINVAL,
                         "line %u: a hole of %s after line %u, where rows are %s apart; %s%s%s",
                         it->line, missing, it[-1].line, interval, VP_GAPS_ADVICE,

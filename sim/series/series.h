@@ -2,6 +2,7 @@
  * of sites may share it. docs/data.md describes the files and the options. */
 #ifndef VP_SERIES_H
 #define VP_SERIES_H
+#include "sim/base/times.h"
 #include "sim/base/zone.h"
 #include "sim/series/number.h"
 #include "sim/series/text.h"
@@ -71,7 +72,7 @@ void vp_series_describe(struct vp_series *series, const char *format, ...) VP_PR
 
 /* Writes a time on the series' calendar for people to read; a date as it is in that zone. */
 void vp_series_format_time(const struct vp_series *series, int64_t at_ms,
-                           const struct vp_zone *zone, char text[static 48]);
+                           const struct vp_zone *zone, char text[static VP_INSTANT_TEXT_MAX]);
 
 extern const char *const vp_season_names[VP_SEASONS];
 #endif

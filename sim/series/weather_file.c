@@ -10,7 +10,7 @@
 #include <errno.h>
 #include <math.h>
 
-enum { HOUR_MS = 3600000, LEAP_YEAR = 2000, LEAP_DAY = 59 };
+enum { LEAP_YEAR = 2000 };
 
 const char *const vp_channel_names[VP_CHANNELS] = {"ghi_w_m2", "dni_w_m2", "dhi_w_m2", "air_temp_c",
                                                    "wind_m_s"};
@@ -46,7 +46,7 @@ static bool read_tmy3_stamp(const struct job *job, struct vp_stamp *stamp)
         clock.has_date)
         return false;
     /* A spreadsheet shows 24:00 as 00:00, and leaves the date. */
-    stamp->time_ms = vp_floor_mod(clock.time_ms - HOUR_MS, VP_DAY_MS);
+    stamp->time_ms = vp_floor_mod(clock.time_ms - VP_HOUR_MS, VP_DAY_MS);
     return true;
 }
 
@@ -67,7 +67,7 @@ static bool read_start(struct job *job, int64_t *at_ms)
         return false;
     if (format != VP_PVGIS_HOURLY) {
         day -= vp_day_of((struct vp_date){LEAP_YEAR, 1, 1});
-        job->has_leap_day |= day == LEAP_DAY;
+        job->has_leap_day |= day == VP_LEAP_DAY;
     }
     *at_ms = day * VP_DAY_MS + stamp.time_ms;
     return true;
@@ -121,7 +121,8 @@ static int read_rows(struct job *job, struct vp_error *err)
 static void close_leap_day(struct vp_series *series)
 {
     for (size_t i = 0; i < series->count; i++)
-        series->samples[i].at_ms -= series->samples[i].at_ms > LEAP_DAY * VP_DAY_MS ? VP_DAY_MS : 0;
+        series->samples[i].at_ms -=
+            series->samples[i].at_ms > VP_LEAP_DAY * VP_DAY_MS ? VP_DAY_MS : 0;
 }
 
 /* EPW and TMY3 give the light's mean over an interval, and the air at its end. */
@@ -129,8 +130,8 @@ static int64_t delay_ms(const struct job *job, enum vp_channel channel)
 {
     const bool light = channel <= VP_DIFFUSE;
     if (job->header.format >= VP_PVGIS_TMY)
-        return light ? llround(job->header.light_offset_h * HOUR_MS) : 0;
-    return llround(HOUR_MS / job->header.rows_per_hour / (light ? 2 : 1));
+        return light ? llround(job->header.light_offset_h * VP_HOUR_MS) : 0;
+    return llround(VP_HOUR_MS / job->header.rows_per_hour / (light ? 2 : 1));
 }
 
 static int finish_channel(const struct job *job, enum vp_channel channel, enum vp_gaps gaps,

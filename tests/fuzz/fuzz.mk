@@ -3,7 +3,8 @@
 FUZZ_SECONDS  ?= 600
 FUZZ_TARGETS  ?= $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 REPLAY_ROUNDS ?= 200
-FUZZ_SHARED   := $(BUILD)/tests/fuzz/input.o $(BUILD)/tests/fuzz/rig.o $(BUILD)/libvplant.a
+FUZZ_SHARED   := $(BUILD)/tests/fuzz/input.o $(BUILD)/tests/fuzz/rig.o \
+                 $(patsubst %,$(BUILD)/sim/cli/%.o,arguments examples shard target) $(BUILD)/libvplant.a
 FUZZ_CFLAGS   := $(SANITIZE) -fsanitize=fuzzer-no-link -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 
 .PHONY: fuzz replay

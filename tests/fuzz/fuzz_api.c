@@ -1,12 +1,14 @@
 /* The control API's routes, parameters and bodies. The first line names the device, as rig.lua
  * describes. Each further line is a request, as "METHOD ROUTE?QUERY BODY", and a step follows it.
- */
+ * A line "HEADERS HOST ORIGIN AUTHORIZATION" is judged for access instead. */
+#include "sim/http/access.h"
 #include "sim/http/api.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/fuzz/rig.h"
 
 #include <string.h>
 
+static const char HEADERS[] = "HEADERS ";
 enum { LINE_MAX_BYTES = 2048, PIECES_MAX = 4 };
 
 static json_t *query_of(char *text)
@@ -56,6 +58,17 @@ static void request(struct vp_api *api, char *line)
     free(content);
 }
 
+/* Only the token itself passes for the token. */
+static void judge_headers(char *rest)
+{
+    static const struct vp_access open = {.token = ""}, locked = {.token = "0123456789abcdef"};
+    const char *host = strsep(&rest, " "), *origin = strsep(&rest, " ");
+    if (vp_access_allows_origin(&open, host, origin))
+        REQUIRE(vp_access_allows_origin(&locked, host, origin));
+    if (vp_access_allows_token(&locked, rest))
+        REQUIRE(rest && strcmp(rest + strlen("Bearer "), locked.token) == 0);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct input input = {data, size};
@@ -71,7 +84,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     vp_pacer_start(&pacer, rig->engine, ev_default_loop(0), true, INT64_MAX);
     while (input.size) {
         take_line(&input, line, sizeof line);
-        request(api, line);
+        if (strncmp(line, HEADERS, strlen(HEADERS)) == 0)
+            judge_headers(line + strlen(HEADERS));
+        else
+            request(api, line);
         rig_step(1000, 1);
     }
     rig_read_all();

@@ -1,5 +1,6 @@
 /* Users' files and texts. The first line is a letter for the parser and then options, and the rest
- * is the file: s a series, w weather, d a register list or a capture, t a time or a number. */
+ * is the file: s a series, w weather, d a register list or a capture, t a time or a number, z the
+ * name of a time zone. */
 #include "sim/base/memory.h"
 #include "sim/base/times.h"
 #include "sim/series/signal.h"
@@ -152,6 +153,23 @@ static void read_word(struct input file)
     free(text);
 }
 
+/* The time that its clock shows leads back to the instant. */
+static void read_zone(struct input file)
+{
+    char *name = strndup((const char *)file.data, file.size);
+    struct vp_error err;
+    struct vp_zone *zone = vp_zone_new(name, &err);
+    free(name);
+    if (!zone)
+        return;
+    const int64_t change_ms = vp_zone_next_change_ms(zone, START_MS);
+    const int64_t at_ms = change_ms == INT64_MAX ? START_MS : change_ms;
+    int64_t instants[2];
+    const int count = vp_zone_instants(zone, vp_zone_local_ms(zone, at_ms), instants);
+    REQUIRE(count > 0 && instants[count - 1] == at_ms);
+    vp_zone_free(zone);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct input input = {data, size};
@@ -161,6 +179,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         read_device(input);
     else if (line[0] == 't')
         read_word(input);
+    else if (line[0] == 'z')
+        read_zone(input);
     else if (line[0])
         read_file(input, line + 1, line[0] == 'w');
     return 0;

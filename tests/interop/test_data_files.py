@@ -276,3 +276,8 @@ def test_the_public_load_files(name, column, count, hours, kwh, lowest, highest)
     watts = values_of(vplant("series", SHARED / "data/load" / name, "--column", column, "--unit", "kW"))
     assert len(watts) == count and sum(watts) * hours / 1000 == pytest.approx(kwh, rel=1e-4)
     assert (min(watts), max(watts)) == pytest.approx((lowest, highest), abs=0.5)
+
+
+def test_a_fraction_of_a_second_before_1970_is_shown_as_it_was_written(tmp_path):
+    rows = [("1969-12-31T23:59:58.250", 1.0), ("1969-12-31T23:59:59.250", 2.0)]
+    assert rows_of(run(tmp_path, "time,power\n" + "".join("%s,%g\n" % row for row in rows))) == rows
