@@ -109,6 +109,14 @@ end
 local LIMITS = { "WMax", "VAMax", "VArAval", "VArMaxQ1", "VArMaxQ2", "VArMaxQ3", "VArMaxQ4",
   "PFMinQ1", "PFMinQ2", "PFMinQ3", "PFMinQ4" }
 
+---Shows the limits that were reached since the last read of StSetLimMsk, and forgets them.
+---@param device Firmware
+function controls.show_limits(device)
+  local reached = device.memory.reached or {}
+  for _, name in ipairs(LIMITS) do device.settings["at_" .. name] = reached[name] and 1 or 0 end
+  device.memory.reached = nil
+end
+
 ---@param device Firmware
 ---@param intent table
 ---@return boolean throttled the output is held at a limit below the rating
@@ -125,7 +133,8 @@ function controls.update(device, intent)
   local near_w = NEAR * device.rated_w
   local function at(limit_w) return device.on_grid and device:above("bridge.power_w", limit_w - near_w) end
   reached.WMax, reached.VAMax = at(settings.settings_WMax), at(apparent_w)
-  for _, name in ipairs(LIMITS) do settings["at_" .. name] = reached[name] and 1 or 0 end
+  device.memory.reached = device.memory.reached or {}
+  for name, is_reached in pairs(reached) do device.memory.reached[name] = device.memory.reached[name] or is_reached end
   return intent.output_limit_w < device.rated_w - near_w and at(intent.output_limit_w)
 end
 

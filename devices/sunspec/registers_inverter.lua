@@ -168,7 +168,7 @@ function registers.status(size)
     { "VArAval_SF",  "sunssf", finest = 0, holds = size.most_var },
     { "WAval",       "uint16", sf = "WAval_SF", value = "max_output_w" },
     { "WAval_SF",    "sunssf", finest = 0, holds = size.rated_w },
-    { "StSetLimMsk", "bitfield32", fields = flags("at_", "WMax", "VAMax", "VArAval", "VArMaxQ1", "VArMaxQ2", "VArMaxQ3", "VArMaxQ4", "PFMinQ1", "PFMinQ2", "PFMinQ3", "PFMinQ4") },
+    { "StSetLimMsk", "bitfield32", on_read = true, fields = flags("at_", "WMax", "VAMax", "VArAval", "VArMaxQ1", "VArMaxQ2", "VArMaxQ3", "VArMaxQ4", "PFMinQ1", "PFMinQ2", "PFMinQ3", "PFMinQ4") },
     { "StActCtl",    "bitfield32", fields = flags("active_", "FixedW", "FixedVAR", "FixedPF") },
     { "TmSrc",       "string", words = 4, const = "RTC" },
     { "Tms",         "uint32", value = "clock.unix_s", offset = EPOCH_S },

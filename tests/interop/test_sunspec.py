@@ -62,6 +62,13 @@ def test_a_limit_sends_the_surplus_to_the_battery_and_is_a_share_of_wmax(start):
     assert site.import_w() == watts(3500) and site.word(MPPT + 21) == 4000 and site.word(BATTERY_W) < -5000
 
 
+def test_a_limit_that_was_reached_is_shown_until_it_is_read(start):
+    site = Site(start, pv_w=8000, load_w=6000)
+    site.write(SETTINGS + 2, 5000)
+    site.write(SETTINGS + 2, 10000)
+    assert [site.inverter.holding(STATUS + 33, 2) for _ in range(2)] == [[0, 1], [0, 0]]
+
+
 def test_a_command_waits_for_its_window_and_ramps(start):
     site = Site(start, "dead_time_s = 0, lag_s = 0", pv_w=12000, soc=100, load_w=0)
     site.write(LIMIT, 0, 20, 0, 100, 1, then=19)
@@ -113,6 +120,7 @@ def test_reactive_and_apparent_limits(start):
     site.write(SETTINGS + 7, 5000, 3000)
     site.write(VAR_WMAX, 6000, 0, 0, 0, 0, 0, 1, 1)
     assert [site.import_w(), site.import_var()] == watts([-4000, -3000])
+    assert site.inverter.holding(STATUS + 33, 2) == [0, 0b1011], "it was at WMax before"
     assert site.inverter.holding(STATUS + 33, 4) == [0, 0b1010, 0, 0b10]
 
 
