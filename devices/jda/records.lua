@@ -6,14 +6,15 @@ local history = require "lib.history"
 
 local records = {}
 
-local DAY_S, SLOT_S = 86400, 1440
+local DAY_S = 86400
 
 ---@type HistoryRing
 local LOG = { name = "fault_log", size = 20 }
 
 ---@type EnergyLog
 local ENERGY = {
-  hourly_days = 1,
+  slot_s = 1440,
+  pages = { slots = 1, days = 3, months = 10 }, -- 60 days touch three months
   counters = {
     charge = function(device) return device.battery.charged_wh end,
     discharge = function(device) return device.battery.discharged_wh end,
@@ -57,30 +58,11 @@ local function log_value(device, n, part)
   return entry and (history.word(entry, part) or entry.samples[tonumber(part:match "%d+")]) or 0
 end
 
----Books what has flowed since the last time to the slot of the day in which that was.
-local function book_slots(device)
-  local flash, slot = device.flash, device.clock.local_s // SLOT_S
-  local books = flash.slots or { slot = slot, totals_wh = {}, charge = {}, discharge = {} }
-  local new_day = books.slot * SLOT_S // DAY_S ~= slot * SLOT_S // DAY_S
-  local n = math.floor(books.slot % (DAY_S // SLOT_S)) + 1
-  for name, read in pairs(ENERGY.counters) do
-    local total_wh = read(device)
-    local flowed_wh = total_wh - (books.totals_wh[name] or total_wh)
-    if flowed_wh > 0 then books[name][n] = (books[name][n] or 0) + flowed_wh end
-    books.totals_wh[name] = total_wh
-    if new_day then books[name] = {} end
-  end
-  flash.slots, books.slot = books, slot
-end
-
 local function history_wh(device, span, counter, n)
-  if span == "daily" and device.quirks.daily_history == "slots" then
-    book_slots(device)
-    return device.flash.slots[counter][n] or 0
-  end
-  local now = clock.from_seconds(device.clock.local_s - (span == "daily" and (n - 1) * DAY_S or 0))
+  local by_day = span == "daily" and device.quirks.daily_history == "days"
+  local now = clock.from_seconds(device.clock.local_s - (by_day and (n - 1) * DAY_S or 0))
   local periods = {
-    daily = { year = now.year, month = now.month, day = now.day },
+    daily = { year = now.year, month = now.month, day = now.day, slot = not by_day and n or nil },
     monthly = { year = now.year, month = now.month, day = n },
     annual = { year = now.year, month = n },
     decade = { year = now.year - (n - 1) },
@@ -115,8 +97,6 @@ end
 ---@param device Firmware
 function records.update(device)
   energy_log.update(device, ENERGY)
-  book_slots(device)
-  device:wake_in(SLOT_S - device.clock.local_s % SLOT_S)
 end
 
 return records

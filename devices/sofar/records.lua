@@ -12,7 +12,8 @@ local EVENTS = { name = "events", size = 100 }
 
 ---@type EnergyLog
 local ENERGY = {
-  hourly_days = 92,
+  slot_s = 3600,
+  pages = { slots = 92, days = 25, months = 20 },
   counters = {
     pv = function(device) return device.pv.produced_wh end,
     load = function(device) return device.consumption_wh end,
@@ -43,11 +44,11 @@ end
 local function period_of(device, n)
   local settings = device.settings
   local span, year = settings.energy_statistics_span, device.clock.year - settings.energy_statistics_year
-  if span == "lifetime" then return n <= 20 and { year = device.clock.year - (n - 1) } end
+  if span == "lifetime" then return n <= ENERGY.pages.months and { year = device.clock.year - (n - 1) } end
   if span == "year" then return { year = year, month = n } end
   local month = settings.energy_statistics_month
   if span == "month" then return { year = year, month = month, day = n } end
-  return { year = year, month = month, day = settings.energy_statistics_day, hour = n - 1 }
+  return { year = year, month = month, day = settings.energy_statistics_day, slot = n }
 end
 
 ---@param device Firmware

@@ -109,6 +109,25 @@ def test_single_hours_are_kept_for_92_days(start):
     assert statistics(site, 0, 1, 1, 2, 2)[:31] == [near(14400)] * 31
 
 
+def test_days_are_kept_for_25_months_and_months_for_20_years(start):
+    site = Site(start, pv="available_w = 600", clock='start = "2026-01-01T00:00:00Z", step = "10m"')
+
+    def an_hour_on_the_first_of(year, month):
+        site.write(0x1004, year - 2000, month, 1, 0, 0, 0, 1)
+        site.advance(3600)
+
+    for month in range(26):
+        an_hour_on_the_first_of(2026 + month // 12, 1 + month % 12)
+    assert [statistics(site, 2, month, 1, 2, 2)[0] for month in (1, 2)] == [0, near(600)]
+    for year in range(2029, 2046):
+        an_hour_on_the_first_of(year, 1)
+    assert statistics(site, 19, 1, 1, 3, 2) == [near(600)] * 12 + [0] * 28
+    an_hour_on_the_first_of(2046, 1)
+    assert statistics(site, 0, 1, 1, 4, 2)[17:21] == [near(600), near(1200), near(7200), 0]
+    an_hour_on_the_first_of(2045, 2)
+    assert statistics(site, 19, 1, 1, 3, 2) == [0] * 40, "2026 has made room for 2046"
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_a_day_in_the_life(tmp_path, model):
     result = subprocess.run(

@@ -269,6 +269,9 @@ def test_version_1_opens(start, file, encoding):
     assert plant.unit(9).holding(0x14, 2) == [0x0000, 0x4110]
     sofar = plant.unit(1, "barn")
     assert hourly_pv_wh(sofar) == pytest.approx([2000, 2000, 1000], abs=60)
+    for selector, place in (0x0201, 21), (0x0301, 6), (0x0401, 1):  # the day, the month and the year
+        sofar.write_many(0x1030, [0, 6, 21, selector])
+        assert 10 * u32(*sofar.holding(0x1610 + 2 * (place - 1), 2)) == pytest.approx(5000, abs=60)
     assert sofar.holding(0x1480, 4)[1:] == [26 << 8 | 6, 21 << 8 | 14, 30 << 8]
     sofar.write_many(0x1111, [2])
     assert sofar.holding(0x1111, 10) == [2, 1, 0x0100, 0x0500, 0x1200, 0x1600, 0, 1500, 0, 2500]

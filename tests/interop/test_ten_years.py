@@ -40,10 +40,9 @@ def test_the_energy_balance_does_not_drift(tmp_path):
         assert 0.9 < min(efficiencies) and max(efficiencies) < min(1, min(efficiencies) + 0.005), efficiencies
 
 
-@pytest.mark.parametrize("profiles, history_kb", [
-    ("solax.x3_hybrid_g4 bytewatt.tph sunspec.hybrid east.ea660 pylontech.hv", 0),
-    ("sofar.hyd_3ph", 200), ("jda.hbitl", 200)])
-def test_memory_grows_only_by_the_days_that_a_device_keeps(start, profiles, history_kb):
+@pytest.mark.parametrize("profiles", [
+    "solax.x3_hybrid_g4 bytewatt.tph sunspec.hybrid east.ea660 pylontech.hv", "sofar.hyd_3ph", "jda.hbitl"])
+def test_memory_does_not_grow(start, profiles):
     devices = "".join(f'home:device("{it}", {{ name = "d{n}" }})\n' for n, it in enumerate(profiles.split()))
     plant = start(HOME % "23h" + devices + 'plant.every("365d", function() collectgarbage()'
                   'print(collectgarbage "count") end)')
@@ -51,6 +50,6 @@ def test_memory_grows_only_by_the_days_that_a_device_keeps(start, profiles, hist
     half_way_kb = heap_kb(plant)
     plant.advance(5 * YEAR_S)
     lua_kb = [float(line) for line in plant.output().splitlines()]
-    assert lua_kb[9] - lua_kb[4] < 5 * history_kb + 8, lua_kb
+    assert lua_kb[9] - lua_kb[4] < 8, lua_kb
     # Lua collects its garbage when its heap has doubled.
-    assert heap_kb(plant) - half_way_kb < 2.5 * 5 * history_kb + 512
+    assert heap_kb(plant) - half_way_kb < 512
