@@ -12,7 +12,7 @@ local CONVERTED = 0.95 -- a low guess at what DC power gives on the AC side, so 
 ---@param device Firmware
 ---@param values table<string, any>
 function ev_charger.written(device, values)
-  if values.ev_enable then device.memory.ev_started = true end
+  if values.ev_enable == 1 then device.memory.ev_started = true end
 end
 
 ---Whether a car wants power. A manual charge ends when the car leaves.

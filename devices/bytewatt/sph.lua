@@ -1,3 +1,4 @@
+-- Bytewatt BW-INV-SPH, the single-phase model.
 return require("bytewatt.product") {
   title = "Bytewatt BW-INV-SPH single-phase home storage",
   code = "SPH",

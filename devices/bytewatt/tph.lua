@@ -1,3 +1,4 @@
+-- Bytewatt BW-INV-TPH, the three-phase model.
 return require("bytewatt.product") {
   title = "Bytewatt BW-INV-TPH three-phase home storage",
   code = "TPH",

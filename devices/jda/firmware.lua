@@ -1,11 +1,11 @@
 -- The hooks of all four families. `update` builds one intent, which each part of the firmware narrows in turn.
--- `config` is the view of the settings that registers_holding.lua makes.
+-- `config` is the view of the settings that config.lua makes.
 local battery = require "jda.battery"
+local config_of = require "jda.config"
 local dc_bus = require "jda.dc_bus"
 local genset = require "jda.genset"
 local grid = require "jda.grid"
 local group = require "jda.group"
-local holding = require "jda.registers_holding"
 local limits = require "jda.limits"
 local models = require "jda.models"
 local modes = require "jda.modes"
@@ -74,7 +74,7 @@ return function(family)
   return {
     start = function(device)
       local model = models.choose(family, device.options)
-      device.memory.model, device.memory.config = model, holding.view(model, device)
+      device.memory.model, device.memory.config = model, config_of(model, device)
       system.commission(device)
       if family ~= "pbd" then grid.configure(device, device.memory.config) end
     end,

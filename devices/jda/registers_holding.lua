@@ -17,6 +17,7 @@ local STANDARDS = { ul = 0, ce = 1, golden_sun = 2, tuv = 3, dk5940 = 4, as4777 
 local DTC_RANGES = { hbi = { 22001, 22006 }, hbitl = { 22007, 22017 }, pcs = { 21016, 21040 }, pbd = { 23001, 23003 } }
 local BYPASS_KW = { 30, 50, 120, 150, 250, 500, 630, 1000 }
 
+holding.SWITCH = SWITCH
 holding.PERIODS = { "peak", "valley", "normal" }
 
 ---The code of the smallest bypass cabinet that carries the model's rating.
@@ -366,7 +367,11 @@ local function schedules(model)
   return rows
 end
 
-local function every_row(model, variant)
+---The rows of all families.
+---@param model JdaModel
+---@param variant table
+---@return table[]
+function holding.every_row(model, variant)
   return lists.join { general(model, variant), grid_support(), calibration(), schedules(model) }
 end
 
@@ -375,7 +380,7 @@ end
 ---@return table[]
 function holding.rows(model, variant)
   local rows = {}
-  for _, row in ipairs(every_row(model, variant)) do
+  for _, row in ipairs(holding.every_row(model, variant)) do
     if models.has(model, row.of) then
       row.stored = row.stored or models.has(model, row.stored_on or "")
       row.access, row.eeprom, row.of, row.stored_on = row.access or "rw", not row.on_read, nil, nil
@@ -383,34 +388,6 @@ function holding.rows(model, variant)
     end
   end
   return rows
-end
-
-local facts_by_model = {}
-
----Which settings are switches, and the defaults of those that only other families have.
-local function facts_of(model)
-  local own, foreign, switches = {}, {}, {}
-  for _, row in ipairs(every_row(model, {})) do
-    switches[row.name] = row.enum == SWITCH
-    if models.has(model, row.of) then own[row.name] = true else foreign[row.name] = row.default or 0 end
-  end
-  for name in pairs(own) do foreign[name] = nil end
-  return { foreign = foreign, switches = switches }
-end
-
----A device's settings for firmware that all families share. A switch reads as a boolean, and a setting that the model
----lacks reads as its default.
----@param model JdaModel
----@param device Firmware
----@return table
-function holding.view(model, device)
-  facts_by_model[model] = facts_by_model[model] or facts_of(model)
-  local facts, settings = facts_by_model[model], device.settings
-  return setmetatable({}, { __index = function(_, name)
-    local value = facts.foreign[name] or settings[name]
-    if facts.switches[name] then return value == "enabled" end
-    return value
-  end })
 end
 
 return holding

@@ -1,3 +1,4 @@
+-- Sofar HYD 3-6K-EP, the single-phase range.
 return require "sofar.profile" {
   title = "Sofar HYD 3-6K-EP hybrid inverter",
   phases = 1,

@@ -1,3 +1,4 @@
+-- Sofar HYD 5-20KTL-3PH, the three-phase range.
 return require "sofar.profile" {
   title = "Sofar HYD 5-20KTL-3PH hybrid inverter",
   phases = 3,

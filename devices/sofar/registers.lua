@@ -24,9 +24,7 @@ end
 ---@param quirks table
 ---@return table space
 return function(model, quirks)
-  local list = realtime(model, quirks)
-  lists.append(list, config(quirks))
-  lists.append(list, results())
+  local list = lists.join { realtime(model, quirks), config(quirks), results() }
   rows.add_masks(list, MASKED_BLOCKS)
   return {
     name = "holding",

@@ -182,10 +182,8 @@ end
 ---@param quirks table
 ---@return table[] rows
 return function(quirks)
-  local list, later = {}, quirks.edition == "v1.38"
-  for _, block in ipairs { clock_and_line(later), inputs(), functions(quirks, later), battery(quirks), remote(quirks, later), rules(quirks, later), passive() } do
-    lists.append(list, block)
-  end
+  local later = quirks.edition == "v1.38"
+  local list = lists.join { clock_and_line(later), inputs(), functions(quirks, later), battery(quirks), remote(quirks, later), rules(quirks, later), passive() }
   for _, row in ipairs(list) do
     local kept = row.eeprom ~= false and not row.reserved
     row.access, row.eeprom = "rw", nil

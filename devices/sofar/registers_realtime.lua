@@ -212,9 +212,5 @@ end
 ---@param quirks table
 ---@return table[] rows
 return function(model, quirks)
-  local list = {}
-  for _, block in ipairs { system(), identity(quirks), grid_output(model, quirks), emergency_output(model), pv(quirks), batteries(quirks), energy(), internals(model, quirks), combiner() } do
-    lists.append(list, block)
-  end
-  return list
+  return lists.join { system(), identity(quirks), grid_output(model, quirks), emergency_output(model), pv(quirks), batteries(quirks), energy(), internals(model, quirks), combiner() }
 end

@@ -76,7 +76,7 @@ end
 ---@param device Firmware
 function battery.heat(device)
   local allowed = device.settings.battery_heating == "enabled" and device.battery.present
-    and (plans.in_window(device, "heating1") or plans.in_window(device, "heating2"))
+    and plans.in_either(device, "heating")
   local heats = allowed and latched(device, "heater", "battery.temp_c", HEAT_FROM_C, HEAT_TO_C)
   device.battery_heater.switched_on = heats
   device.battery.heating_w = heats and device:watch "battery_heater.power_w" or 0

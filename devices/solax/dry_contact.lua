@@ -5,8 +5,7 @@ local switch = require "lib.switch"
 local dry_contact = {}
 
 local function smart_save(device, settings)
-  local scheduled = settings.contact_schedule == "enabled"
-    and (plans.in_window(device, "contact1") or plans.in_window(device, "contact2"))
+  local scheduled = settings.contact_schedule == "enabled" and plans.in_either(device, "contact")
   local on = device:below("grid_meter.power_w", -settings.contact_on_export)
   local off = device:above("grid_meter.power_w", settings.contact_off_import)
   if device.battery.present then

@@ -1,6 +1,6 @@
 -- A unit as its installer leaves it: with its identity, and with settings that suit its grid and its battery.
 local grid = require "solax.grid"
-local port = require "solax.port"
+local rs485 = require "solax.rs485"
 
 local factory = {}
 
@@ -94,7 +94,7 @@ end
 function factory.restore_all(device)
   device:restore_defaults "all"
   fit(device)
-  port.reset(device)
+  rs485.reset(device)
 end
 
 return factory

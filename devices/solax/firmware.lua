@@ -12,10 +12,10 @@ local group = require "solax.parallel"
 local limits = require "solax.limits"
 local modes = require "solax.modes"
 local parallel = require "lib.parallel"
-local port = require "solax.port"
 local power = require "solax.power"
 local protection = require "solax.protection"
 local remote = require "solax.remote"
+local rs485 = require "solax.rs485"
 local self_test = require "solax.self_test"
 local sleep = require "solax.sleep"
 local status = require "solax.status"
@@ -47,12 +47,12 @@ local function written(device, write)
     if write.fn then return end -- only a scenario can set other settings in the same write
   end
   clock.written(device, CLOCK, write.values)
-  for _, part in ipairs { access, port, sleep, self_test, commands } do part.written(device, write) end
+  for _, part in ipairs { access, rs485, sleep, self_test, commands } do part.written(device, write) end
   grid.configure(device)
 end
 
 local function restored(device, values)
-  port.written(device, { values = values })
+  rs485.written(device, { values = values })
   grid.configure(device)
 end
 
@@ -105,7 +105,7 @@ end
 return function(model)
   return {
     start = function(device) factory.commission(model, device) end,
-    attached = port.attached,
+    attached = rs485.attached,
     restored = restored,
     boot = boot,
     check = check,

@@ -29,22 +29,19 @@ function external.call(device)
   return device.settings.generator ~= "disabled" and generator.supplying(device)
 end
 
-local function in_either(device, kind)
-  return plans.in_window(device, "generator_" .. kind .. 1)
-    or device.settings.generator_second_windows == "enabled" and plans.in_window(device, "generator_" .. kind .. 2)
-end
-
 ---Takes the place of the work mode. The unit does not know the generator's rating, and can overload it.
 ---@param device Firmware
 ---@param intent table
 function external.run(device, intent)
   local settings = device.settings
-  local in_charge_window = in_either(device, "charge")
+  local in_charge_window = plans.in_either(device, "generator_charge", settings.generator_second_windows)
   local charges = starts_by_soc(settings) and device.calls_generator
     or in_charge_window and settings.generator_charges == "enabled"
     and not device:above("battery.soc_pct", settings.generator_target_soc)
   generator.charge(intent, settings.generator_max_charge, charges and math.huge or settings.generator_min_power)
-  if in_charge_window or not in_either(device, "discharge") then intent.battery_min_w = 0 end
+  if in_charge_window or not plans.in_either(device, "generator_discharge", settings.generator_second_windows) then
+    intent.battery_min_w = 0
+  end
 end
 
 return external

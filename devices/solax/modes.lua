@@ -9,16 +9,12 @@ local modes = {}
 local BIAS_W = { disabled = 0, grid = -40, inverter = 40 }
 local SELF_USE_OVERSHOOT_PCT = 5
 
-local function in_either(device, name)
-  return plans.in_window(device, name .. "1")
-    or device.settings.second_windows == "enabled" and plans.in_window(device, name .. "2")
-end
-
 ---The battery discharges only in a discharge window. A charge window wins, and charges from the grid to target_pct.
 local function follow_windows(device, intent, target_pct)
-  if in_either(device, "charge") then
+  local second = device.settings.second_windows
+  if plans.in_either(device, "charge", second) then
     plans.charge_to(device, intent, target_pct, math.huge)
-  elseif not in_either(device, "discharge") then
+  elseif not plans.in_either(device, "discharge", second) then
     intent.battery_min_w = 0
   end
 end

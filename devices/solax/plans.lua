@@ -13,6 +13,15 @@ function plans.in_window(device, name)
   return windows.inside(device, plans.window(device, name))
 end
 
+---Whether the clock is in the window NAME1, or in NAME2 unless that is switched off.
+---@param device Firmware
+---@param name string
+---@param second "enabled"|"disabled"|nil
+---@return boolean
+function plans.in_either(device, name, second)
+  return plans.in_window(device, name .. "1") or second ~= "disabled" and plans.in_window(device, name .. "2")
+end
+
 ---@param device Firmware
 ---@param name string
 ---@return number start_min
