@@ -45,9 +45,10 @@ EMS_SOURCES  := $(wildcard docs/examples/ems/*.c)
 C_FILES      := $(SOURCES) $(EMS_SOURCES) sim/script/embed.c \
                 $(wildcard docs/examples/ems/*.h sim/*/*.h pty/*.h tests/*/*.[ch])
 LUA_MODULES  := $(sort $(wildcard sim/script/lua/*.lua))
+PROFILES     := $(sort $(wildcard devices/*/*.lua))
 PAGE_FILES   := $(sort $(wildcard $(addprefix sim/http/page/*.,html css js svg)))
-LIB_OBJECTS  := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(CLI_SOURCES),$(SOURCES))) \
-                $(BUILD)/modules.o $(BUILD)/page_files.o
+EMBEDDED     := $(BUILD)/modules.o $(BUILD)/profiles.o $(BUILD)/page_files.o
+LIB_OBJECTS  := $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(CLI_SOURCES),$(SOURCES))) $(EMBEDDED)
 UNIT_TESTS   := $(UNIT_SOURCES:%.c=$(BUILD)/%)
 BENCH_TOOLS  := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 
@@ -134,14 +135,15 @@ $(BUILD)/%.o: %.c | libraries
 	@$(CC) $(COMPILE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
 $(BUILD)/modules.o: $(LUA_MODULES)
+$(BUILD)/profiles.o: $(PROFILES)
 $(BUILD)/page_files.o: $(PAGE_FILES) $(CHART_JS)
 $(CHART_JS): | libraries
 
-$(BUILD)/embed: sim/script/embed.c | libraries
+$(BUILD)/embed: sim/script/embed.c sim/base/hash.h | libraries
 	@mkdir -p $(@D) && echo "CC $<"
 	@$(CC) $(COMPILE) $(WARNINGS) -o $@ $< $(shell pkg-config --libs lua5.4)
 
-$(BUILD)/modules.o $(BUILD)/page_files.o: $(BUILD)/embed sim/script/modules.h
+$(EMBEDDED): $(BUILD)/embed sim/script/modules.h
 	@$< vp_$(basename $(@F)) $(filter-out $< %.h,$^) >$(@:.o=.c)
 	@$(CC) $(COMPILE) $(CFLAGS) -c -o $@ $(@:.o=.c)
 

@@ -82,12 +82,6 @@ local function setting_rows(model, variant)
   return writes, reads, windows
 end
 
-local function join(...)
-  local rows = lists.join { ... }
-  table.sort(rows, function(a, b) return a.addr < b.addr end)
-  return rows
-end
-
 ---@param model SolaxModel
 ---@param variant table the quirks, and rated_w
 ---@return table spaces
@@ -96,12 +90,12 @@ return function(model, variant)
   return {
     { name = "holding", read = { 0x03 }, word_order = "low_first",
       spans = { { 0x0000, 0x018F }, { 0x3000, 0x30FF } },
-      rows = join(reads, holding(model, variant), self_test.holding(), upgrade.holding(), hub.holding()) },
+      rows = lists.join { reads, holding(model, variant), self_test.holding(), upgrade.holding(), hub.holding() } },
     { name = "input", read = { 0x04 }, word_order = "low_first",
       spans = { { 0x0000, 0x02ED }, { 0x06DF, 0x070F }, { 0xEF00, 0xF01F } },
-      rows = join(input(model, variant), self_test.input(model), parallel(model), hub.input(model)) },
+      rows = lists.join { input(model, variant), self_test.input(model), parallel(model), hub.input(model) } },
     { name = "single", write = { 0x06 }, rows = writes },
     { name = "multiple", write = { 0x10 }, word_order = "low_first",
-      rows = join(windows, multiple(variant), upgrade.writable(), hub.writable()) },
+      rows = lists.join { windows, multiple(variant), upgrade.writable(), hub.writable() } },
   }
 end

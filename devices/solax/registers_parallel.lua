@@ -28,7 +28,6 @@ local function slave_rows(model)
   add(19, "discharge_limit", "u16", 1, "battery.discharge_limit_w")
   add(20, "battery_faults", "u16", 1, "battery.trip.any")
   add(21, "battery_soc", "u16", 1, "battery.soc_pct")
-  table.sort(rows, function(a, b) return a.addr < b.addr end)
   return rows
 end
 

@@ -23,7 +23,8 @@ struct vp_script {
 
 extern const luaL_Reg vp_core_basics[], vp_core_plant[], vp_core_values[], vp_core_maps[],
     vp_core_firmware[], vp_core_links[], vp_core_reference[], vp_core_files[], vp_core_series[],
-    vp_core_feeds[], vp_core_zones[], vp_core_review[], vp_core_sensors[], vp_core_requests[];
+    vp_core_feeds[], vp_core_zones[], vp_core_review[], vp_core_sensors[], vp_core_requests[],
+    vp_core_bytecode[];
 
 static inline struct vp_script *vp_script_of(lua_State *L)
 {

@@ -1,4 +1,4 @@
-/* vplant.core: reading and setting values. Each function starts with (site, device or nil, path).
+/* vplant.core: reading and setting values. "..." stands for (site, device or nil, path).
  */
 #include "sim/script/core.h"
 
@@ -50,6 +50,15 @@ int vp_check_value(lua_State *L, int index, struct vp_value *value, struct vp_er
     return 0;
 }
 
+/* Firmware runs within a step, and options before the site is whole. */
+static int push_value(lua_State *L, const struct vp_value *value, bool by_user)
+{
+    if (by_user)
+        vp_place_settle(value->place);
+    vp_push_datum(L, vp_value_get(value));
+    return 1;
+}
+
 /* (..., author) -> the value; or nil and nothing more for a part */
 static int get(lua_State *L)
 {
@@ -59,11 +68,7 @@ static int get(lua_State *L)
         return vp_push_refusal(L, &err);
     if (vp_value_is_part(&value))
         return 0;
-    /* Firmware runs within a step, and options before the site is whole. */
-    if (luaL_checkoption(L, 4, NULL, AUTHORS) == VP_BY_USER)
-        vp_place_settle(value.place);
-    vp_push_datum(L, vp_value_get(&value));
-    return 1;
+    return push_value(L, &value, luaL_checkoption(L, 4, NULL, AUTHORS) == VP_BY_USER);
 }
 
 static int datum_at(lua_State *L, int index, struct vp_datum *datum, struct vp_error *err)
@@ -101,7 +106,68 @@ static int set(lua_State *L)
     return vp_push_outcome(L, rc, &err);
 }
 
-/* (...) -> { part = its type's name } for a part, else { order, input, of, setpoint, min, max } */
+/* (map or nil for a site, path) -> its term, whether it is an input; or nothing if it has none */
+static int find_term(lua_State *L)
+{
+    struct vp_error err;
+    const struct vp_term *term = vp_check_term(L, 2, lua_touserdata(L, 1), &err);
+    if (!term)
+        return 0;
+    lua_pushlightuserdata(L, (void *)term);
+    lua_pushboolean(L, term->path.quantity && term->path.quantity->role == VP_ROLE_INPUT);
+    return 2;
+}
+
+static struct vp_value value_of_term(lua_State *L)
+{
+    const struct vp_term *term = lua_touserdata(L, 3);
+    return (struct vp_value){lua_touserdata(L, 1), lua_touserdata(L, 2), *term};
+}
+
+/* (site, device or false, term of a value, whether the user and not firmware asks) -> the value */
+static int read_term(lua_State *L)
+{
+    const struct vp_value value = value_of_term(L);
+    return push_value(L, &value, lua_toboolean(L, 4));
+}
+
+/* (the same, new value) -> whether it was set */
+static int write_term(lua_State *L)
+{
+    const struct vp_value value = value_of_term(L);
+    const enum vp_author author = lua_toboolean(L, 4) ? VP_BY_USER : VP_BY_FIRMWARE;
+    struct vp_datum datum;
+    struct vp_error err;
+    lua_pushboolean(L, datum_at(L, 5, &datum, &err) == 0 &&
+                           vp_value_set(&value, datum, author, &err) == 0);
+    return 1;
+}
+
+/* (site, device or nil) -> its whole path */
+static int path_of(lua_State *L)
+{
+    const struct vp_place *place = vp_check_handle(L, 1);
+    const struct vp_device *device = lua_touserdata(L, 2);
+    lua_pushstring(L, device ? device->path : place->site->name);
+    return 1;
+}
+
+/* (...) -> a number that is lower for an option that must be applied earlier; nothing for a part */
+static int rank(lua_State *L)
+{
+    struct vp_value value;
+    struct vp_error err;
+    if (vp_check_value(L, 1, &value, &err) < 0)
+        return vp_push_refusal(L, &err);
+    if (vp_value_is_part(&value))
+        return 0;
+    /* A table of quantities lists them in that order. */
+    const struct vp_quantity *quantity = value.term.path.quantity;
+    lua_pushinteger(L, quantity ? (lua_Integer)(uintptr_t)quantity : value.term.index);
+    return 1;
+}
+
+/* (...) -> { part = its type's name, fitted } for a part, else { input, of, setpoint, min, max } */
 static int inspect(lua_State *L)
 {
     struct vp_value value;
@@ -115,8 +181,6 @@ static int inspect(lua_State *L)
         return 1;
     }
     const struct vp_quantity *quantity = value.term.path.quantity;
-    /* A table of quantities lists them in the order in which options must be applied. */
-    vp_set_integer(L, "order", quantity ? (lua_Integer)(uintptr_t)quantity : value.term.index);
     vp_set_number(L, "setpoint", vp_value_setpoint(&value));
     if (quantity && quantity->role == VP_ROLE_INPUT) {
         vp_set_flag(L, "input", true);
@@ -127,4 +191,8 @@ static int inspect(lua_State *L)
     return 1;
 }
 
-const luaL_Reg vp_core_values[] = {{"get", get}, {"set", set}, {"inspect", inspect}, {NULL, NULL}};
+const luaL_Reg vp_core_values[] = {
+    {"get", get},        {"set", set},          {"find_term", find_term},
+    {"read", read_term}, {"write", write_term}, {"path_of", path_of},
+    {"rank", rank},      {"inspect", inspect},  {NULL, NULL},
+};

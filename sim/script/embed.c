@@ -2,6 +2,9 @@
  *
  * Prints C source that holds the files as a table of the type declared in modules.h. A Lua file is
  * compiled, with its line numbers, and goes by its module's name. Any other goes by its own. */
+#include "sim/base/hash.h"
+
+#include <inttypes.h>
 #include <lauxlib.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -28,6 +31,13 @@ static void push_file(lua_State *L, const char *path)
     luaL_pushresult(&text);
 }
 
+/* A profile's file is not looked up by its name, and keeps its path. */
+static const char *module_name(lua_State *L, const char *path)
+{
+    const char *name = luaL_gsub(L, path, "sim/script/lua/", "vplant.");
+    return luaL_gsub(L, luaL_gsub(L, name, ".lua", ""), "vplant.init", "vplant");
+}
+
 static void print_entry(lua_State *L, const char *path)
 {
     size_t size, total = 0;
@@ -35,17 +45,17 @@ static void print_entry(lua_State *L, const char *path)
     const char *text = lua_tolstring(L, -1, &size), *name = basename(path);
     printf("{.bytes = \"");
     if (strstr(name, ".lua")) {
-        /* The "=" keeps these chunks apart from the user's files. */
-        const char *chunk_name = lua_pushfstring(L, "=vplant.%s", luaL_gsub(L, name, ".lua", ""));
-        chunk_name = luaL_gsub(L, chunk_name, ".init", "");
-        name = chunk_name + 1;
+        /* The "=" keeps vplant's own modules apart from the user's files. */
+        name = module_name(L, path);
+        const char *chunk_name = lua_pushfstring(L, "=%s", name);
         if (luaL_loadbuffer(L, text, size, chunk_name) != LUA_OK)
-            lua_error(L);
+            luaL_error(L, "%s: %s", path, lua_tostring(L, -1));
         lua_dump(L, print_bytes, &total, 0);
     } else {
         print_bytes(L, text, size, &total);
     }
-    printf("\", .size = %zu, .name = \"%s\"},\n", total, name);
+    printf("\", .size = %zu, .name = \"%s\", .source_hash = %" PRIu64 "U},\n", total, name,
+           vp_hash_bytes(text, size));
 }
 
 static int fail(lua_State *L)

@@ -94,9 +94,9 @@ static int load_module(lua_State *L)
 static int open_core(lua_State *L)
 {
     const luaL_Reg *const parts[] = {
-        vp_core_basics, vp_core_plant,     vp_core_values,  vp_core_maps,    vp_core_firmware,
-        vp_core_links,  vp_core_reference, vp_core_files,   vp_core_series,  vp_core_feeds,
-        vp_core_zones,  vp_core_review,    vp_core_sensors, vp_core_requests};
+        vp_core_basics, vp_core_plant,     vp_core_values,  vp_core_maps,     vp_core_firmware,
+        vp_core_links,  vp_core_reference, vp_core_files,   vp_core_series,   vp_core_feeds,
+        vp_core_zones,  vp_core_review,    vp_core_sensors, vp_core_requests, vp_core_bytecode};
     lua_newtable(L);
     for (size_t i = 0; i < VP_COUNT(parts); i++)
         luaL_setfuncs(L, parts[i], 0);

@@ -12,6 +12,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum { SMALL_FILE_BYTES = 65536 }; /* is read sooner than it is mapped */
+
 static const char UTF_8[] = "UTF-8", NOT_TEXT[] = "this is not a text file";
 
 struct mark {
@@ -197,7 +199,7 @@ static int read_stream(int fd, struct vp_file_text *raw, struct vp_error *err)
             return vp_error_set(err, -EFBIG, "a pipe may carry %d MiB at most; use a file",
                                 VP_PIPE_MIB_MAX);
         if (raw->size == room) {
-            room = 2 * room + 65536;
+            room = 2 * room + SMALL_FILE_BYTES;
             raw->bytes = raw->allocated = vp_resize(raw->allocated, room);
         }
         const ssize_t count = read(fd, (char *)raw->allocated + raw->size, room - raw->size);
@@ -212,7 +214,7 @@ static int read_all(int fd, struct vp_file_text *raw, struct vp_error *err)
     struct stat status;
     if (fstat(fd, &status) < 0)
         return failure(err);
-    if (!S_ISREG(status.st_mode) || status.st_size == 0)
+    if (!S_ISREG(status.st_mode) || status.st_size < SMALL_FILE_BYTES)
         return read_stream(fd, raw, err);
     if (status.st_size > (int64_t)VP_FILE_GIB_MAX << 30)
         return vp_error_set(err, -EFBIG, "it is larger than the limit of %d GiB", VP_FILE_GIB_MAX);

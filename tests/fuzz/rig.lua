@@ -1,17 +1,16 @@
 -- The plants that the fuzz targets work on. rig.c calls these functions with one text each.
 local check = require "vplant.check"
 local digest = require "vplant.digest"
+local links = require "vplant.links"
 local profiles = require "vplant.profiles"
+local sites = require "vplant.sites"
 
 local rig = {}
 local home, device
 
--- The module remembers the sites of earlier plants.
 local function new_home()
-  local sites = require "vplant.sites"
-  local index = 1
-  while assert(debug.getupvalue(sites.any, index), "sites.any must use by_name") ~= "by_name" do index = index + 1 end
-  debug.setupvalue(sites.any, index, {})
+  sites.forget()
+  links.forget()
   home = sites.add { name = "home", timezone = "Europe/Berlin", load = { power_w = 900 } }
 end
 
@@ -60,10 +59,8 @@ function rig.one_device(line)
   return made
 end
 
----The module remembers the links of earlier plants, so it is loaded anew.
 function rig.add_link()
-  package.loaded["vplant.links"] = nil
-  require("vplant.links").tcp { name = "lan", units = { device } }
+  links.tcp { name = "lan", units = { device } }
 end
 
 local EVENTS = {

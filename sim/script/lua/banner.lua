@@ -55,7 +55,7 @@ return function(url)
     lines[#lines + 1] = heading(link)
     add_some(lines, check.sorted_keys(link.units), "units", function(id)
       local device = link.units[id]
-      local example = mbpoll_reaches(link) and core.example_row(nodes.locate(device).compiled.map)
+      local example = mbpoll_reaches(link) and core.example_row(nodes.compiled(device).map)
       lines[#lines + 1] = ("  unit %d: %s (%s)%s"):format(id, device, device.profile,
         example and "; to read " .. example.name .. ":" or "")
       lines[#lines + 1] = example and "    " .. mbpoll(link, id, example) or nil

@@ -18,8 +18,8 @@ end
 
 local function default_map(profile)
   local options = profiles.choose(profile.options, {}, profile.name, "option")
-  options.quirks = profiles.choose(profile.quirks, {}, profile.name, "quirk")
-  return profiles.compile(profile, profiles.variant(profile, options.quirks, options)).map
+  options.quirks = profiles.quirks(profile, {}, profile.name)
+  return profiles.compile(profile, options.quirks, profiles.variant(profile, options)).map
 end
 
 ---With its default options and quirks. Each is as the control API describes it, and has its name.

@@ -59,13 +59,20 @@ function check.sorted_keys(map)
   return keys
 end
 
+---@param map table
+---@return table
+function check.copy(map)
+  local copy = {}
+  for key, value in pairs(map) do copy[key] = value end
+  return copy
+end
+
 ---A new table with the fields of both; the second's win.
 ---@param first table
 ---@param second table
 ---@return table
 function check.merged(first, second)
-  local merged = {}
-  for key, value in pairs(first) do merged[key] = value end
+  local merged = check.copy(first)
   for key, value in pairs(second) do merged[key] = value end
   return merged
 end

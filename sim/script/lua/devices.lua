@@ -5,6 +5,7 @@ local firmware = require "vplant.firmware"
 local line = require "vplant.line"
 local mishaps = require "vplant.mishaps"
 local nodes = require "vplant.nodes"
+local paths = require "vplant.paths"
 local profiles = require "vplant.profiles"
 local writes = require "vplant.writes"
 
@@ -25,20 +26,37 @@ local Device = {
 ---Forces one of the vendor's faults, with its consequences.
 ---@param name string
 function Device:fault(name)
-  nodes.set(nodes.owner(self, "fault"), "fault." .. tostring(name), true)
+  paths.set(nodes.owner(self, "fault"), "fault." .. tostring(name), true)
 end
 
 ---Stops forcing a fault, or every fault. One whose cause persists stays active.
 ---@param name string?
 function Device:clear(name)
   local owner = nodes.owner(self, "clear")
-  for _, each in ipairs(name and { name } or self:faults()) do nodes.set(owner, "fault." .. tostring(each), false) end
+  for _, each in ipairs(name and { name } or self:faults()) do paths.set(owner, "fault." .. tostring(each), false) end
 end
 
-local function copy(map)
-  local result = {}
-  for key, value in pairs(map) do result[key] = value end
-  return result
+local function member(node, key)
+  return key == "name" and nodes.name(node) or key == "profile" and nodes.compiled(node).profile.name
+end
+
+---How a device is tied to other parts, by their whole paths.
+---@class Wiring
+---@field meter_at string? what it or its second meter measures; nil for a meter at the grid
+---@field shares string? another device's battery
+---@field parallel string? the unit whose cable it joined
+
+local wirings = {} -- by device, for the few that have any
+
+---@param owner Owner
+---@return Wiring
+function devices.wiring(owner)
+  return wirings[owner.device] or {}
+end
+
+local function note_wiring(owner, key, path)
+  wirings[owner.device] = devices.wiring(owner)
+  wirings[owner.device][key] = path
 end
 
 local function take(map, key)
@@ -55,46 +73,51 @@ local function call_with_options(context, func, ...)
   check.fail("%s: %s", context, text:find "attempt to" and text or text:gsub("^.-:%d+: ", ""))
 end
 
-local function place_meter(owner, site, at)
+-- Returns the whole path of what it measures.
+local function place_meter(owner, neighbours, at)
   local context = owner.path .. ": at"
-  local target, path = nodes.locate(at)
-  if not target then target, path = nodes.locate(site), check.text(at, context) end
+  local target, path = nodes.locate(neighbours[at] or at)
+  if not target then target, path = { site = owner.site, path = owner.path:match "[^.]*" }, check.text(at, context) end
   if target.site ~= owner.site then check.fail("%s: %s is on another site", context, at) end
-  if target.members[path] then target, path = nodes.locate(target.members[path]) end
-  if not target then check.fail("%s must be \"grid\", a device or a load", context) end
   if path == "" then path = target.device and "ac" or "grid" end
-  if nodes.inspect(target, path).fitted == false then check.fail("%s: %s is not fitted", context, at) end
+  if paths.inspect(target, path).fitted == false then check.fail("%s: %s is not fitted", context, at) end
   check.must(context, core.place_meter(owner.device, target.site, target.device, path))
-  owner.meter_at = target.path .. "." .. path
+  return paths.whole(target, path)
 end
 
 local function share_battery(owner, battery)
   local target, path = nodes.locate(battery)
   if target.site ~= owner.site then check.fail("%s: %s is on another site", owner.path, battery) end
   check.must(owner.path .. ": battery", core.share_battery(owner.device, target.site, target.device, path))
-  owner.shares = target.shares or tostring(battery)
+  note_wiring(owner, "shares", devices.wiring(target).shares or tostring(battery))
 end
 
 -- Returns the unit whose cable it joined.
-local function join_parallel(owner, other)
+local function join_parallel(owner, profile, other)
   local context = owner.path .. ": parallel"
   local target, path = nodes.locate(other)
   if not (target and target.device and path == "") then
     check.fail("%s must be another inverter, not %s", context, check.show(other))
   end
   if target.site ~= owner.site then check.fail("%s: %s is on another site", context, other) end
-  if target.compiled.profile ~= owner.compiled.profile then check.fail("%s: %s is another product", context, other) end
+  if nodes.compiled(other).profile ~= profile then check.fail("%s: %s is another product", context, other) end
   check.must(context, core.join_parallel(owner.device, target.device))
+  note_wiring(owner, "parallel", target.path)
   return target
 end
 
 -- Deals with the options that wire hardware together, and takes them out of given and defaults.
-local function wire(owner, site, profile, given, defaults)
+local function wire(owner, neighbours, profile, given, defaults)
   for _, circuit in ipairs(profile.circuits) do core.add_circuit(owner.device, circuit.on == "backup") end
-  if profile.kind == "meter" then place_meter(owner, site, take(given, "at") or "grid") end
+  if profile.kind == "meter" then
+    local at = take(given, "at") or "grid"
+    local measured = place_meter(owner, neighbours, at)
+    if at ~= "grid" then note_wiring(owner, "meter_at", measured) end
+  end
   if profile.kind == "inverter" and given.meter2 then
-    given.meter2 = nodes.locate(given.meter2) and { at = given.meter2 } or copy(check.table(given.meter2, "meter2"))
-    place_meter(owner, site, take(given.meter2, "at") or "grid")
+    local meter2 = given.meter2
+    given.meter2 = nodes.locate(meter2) and { at = meter2 } or check.copy(check.table(meter2, owner.path .. ": meter2"))
+    note_wiring(owner, "meter_at", place_meter(owner, neighbours, take(given.meter2, "at") or "grid"))
   end
   if (profile.kind == "bms" or profile.kind == "charger") and nodes.locate(given.battery) then
     share_battery(owner, take(given, "battery"))
@@ -109,8 +132,8 @@ local COMMON = { "name", "quirks", "settings", "reply_delay" }
 -- A misspelt option may have meant one that is no quantity.
 local function check_keys(owner, profile, given)
   for _, key in ipairs(check.sorted_keys(given)) do
-    local facts, reason = core.inspect(owner.site, owner.device, tostring(key))
-    if not facts then
+    local _, reason = core.rank(owner.site, owner.device, tostring(key))
+    if reason then
       local names = table.move(COMMON, 1, #COMMON, 2, { reason:match "'([^']*)'%?$" })
       for _, name in ipairs(check.sorted_keys(profile.options)) do names[#names + 1] = name end
       for _, circuit in ipairs(profile.circuits) do names[#names + 1] = circuit.name end
@@ -122,7 +145,7 @@ end
 
 ---Splits a device's options into the profile's own, with their defaults, and the rest.
 local function sort_options(profile, options, path)
-  local given, own = copy(options), {}
+  local given, own = check.copy(options), {}
   for _, key in ipairs(COMMON) do given[key] = nil end
   for key in pairs(profile.options) do own[key] = take(given, key) end
   if given.rated_w ~= nil then
@@ -134,14 +157,21 @@ local function sort_options(profile, options, path)
   return given, all
 end
 
-local function start(owner, compiled, options, all, quirks)
+local function set_options(owner, given, defaults)
+  local default_settings = take(defaults, "settings") or {}
+  paths.set_all(owner, "", defaults)
+  paths.set_all(owner, "", given)
+  paths.set_all(check.merged(owner, { author = "firmware" }), "settings.", default_settings)
+end
+
+local function start(owner, compiled, options, all)
   local reply_delay_ms = options.reply_delay and check.duration(options.reply_delay, owner.path .. ": reply_delay")
   line.equip(owner.device, compiled.profile.line, reply_delay_ms)
   check.must(owner.path, core.commission(owner.site, owner.device))
   owner.author = "user"
-  firmware.install(owner, compiled, all, quirks)
+  firmware.install(owner, compiled, profiles.condensed(compiled.profile, all))
   core.update(owner.device)
-  nodes.set_all(owner, "settings.", check.table(options.settings or {}, owner.path .. ": settings"))
+  paths.set_all(owner, "settings.", check.table(options.settings or {}, owner.path .. ": settings"))
 end
 
 ---With any option or input of the device, and its profile's own options.
@@ -153,43 +183,30 @@ end
 ---@field at (string|table)? what a meter measures
 
 ---@param site Site
----@param source ProfileName|string|table a profile's name or file, or the profile itself
----@param options DeviceOptions
+---@param neighbours table<string, Device|false> the site's devices
+---@param profile Profile
+---@param options DeviceOptions whose name is checked
 ---@return Device
-function devices.add(site, source, options)
-  check.still_loading "site:device"
-  local site_owner, profile = nodes.owner(site, "device"), profiles.load(source)
-  local name = check.name(check.table(options, "a device's options").name, "a device's name")
-  local path = site_owner.path .. "." .. name
-  if site_owner.members[name] or site_owner.methods[name] or core.inspect(site_owner.site, nil, name) then
-    check.fail("%s: that name is taken", path)
-  end
-  local given, all = sort_options(profile, options, path)
-  local quirks = profiles.quirks(profile, check.table(options.quirks or {}, path .. ": quirks"), path)
-  all.name, all.quirks = name, quirks
+function devices.make(site, neighbours, profile, options)
+  local owner = nodes.locate(site)
+  owner.path, owner.author = owner.path .. "." .. options.name, "option"
+  local given, all = sort_options(profile, options, owner.path)
+  all.name = options.name
+  all.quirks = profiles.quirks(profile, check.table(options.quirks or {}, owner.path .. ": quirks"), owner.path)
   local defaults = profile.defaults or {}
-  defaults = copy(type(defaults) == "function" and call_with_options(path, defaults, all, site) or defaults)
-  local compiled = profiles.compile(profile, call_with_options(path, profiles.variant, profile, quirks, all))
+  defaults = check.copy(type(defaults) == "function" and call_with_options(owner.path, defaults, all, site) or defaults)
+  local compiled = profiles.compile(profile, all.quirks, call_with_options(owner.path, profiles.variant, profile, all))
 
-  profile.identities[name] = profile.identities[name] or { name = name, profile = profile.name }
-  local owner = {
-    site = site_owner.site, device = core.add_device(site_owner.site, compiled.map, name), path = path,
-    author = "option", methods = Device, members = profile.identities[name], compiled = compiled,
-  }
-  local peer = profile.kind == "inverter" and given.parallel and join_parallel(owner, take(given, "parallel"))
-  wire(owner, site, profile, given, defaults)
+  -- The name is taken from here on, even if a mistake is caught.
+  owner.device, neighbours[options.name] = core.add_device(owner.site, compiled.map, options.name), false
+  local peer = profile.kind == "inverter" and given.parallel and join_parallel(owner, profile, take(given, "parallel"))
+  wire(owner, neighbours, profile, given, defaults)
   check_keys(owner, profile, given)
-  local default_settings = take(defaults, "settings")
-  nodes.set_all(owner, "", defaults)
-  nodes.set_all(owner, "", given)
-  if default_settings then
-    nodes.set_all(setmetatable({ author = "firmware" }, { __index = owner }), "settings.", default_settings)
-  end
+  set_options(owner, given, defaults)
   if peer then core.update(peer.device) end
-  owner.parallel = peer and peer.path or nil
-  start(owner, compiled, options, all, quirks)
-  site_owner.members[name] = nodes.new(owner)
-  return site_owner.members[name]
+  start(owner, compiled, options, all)
+  compiled.user_view = compiled.user_view or { author = "user", compiled = compiled, methods = Device, member = member }
+  return nodes.new(compiled.user_view, { owner.site, owner.device })
 end
 
 return devices

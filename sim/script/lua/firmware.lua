@@ -15,17 +15,13 @@ local firmware = {}
 ---@field flash table
 local Firmware = { has_part = nodes.has_part }
 
-local by_handle, named = {}, {}
-
-local function handle(self, method)
-  return nodes.owner(self, method).device
-end
+local by_handle, handle = {}, nodes.device
 
 ---@param intent table
 function Firmware:intend(intent)
-  local owner = nodes.owner(self, "intend")
-  core.reset_intent(owner.device)
-  for key, value in pairs(intent) do nodes.set(owner, "intent." .. key, value) end
+  core.reset_intent(handle(self, "intend"))
+  local part = next(intent) and self.intent
+  for key, value in pairs(intent) do part[key] = value end
 end
 
 ---@param path string
@@ -46,7 +42,7 @@ end
 ---@return any
 function Firmware:watch(path)
   check.must(path, core.watch(handle(self, "watch"), path, "value"))
-  return nodes.get(nodes.locate(self), path)
+  return self[path]
 end
 
 ---@param seconds number
@@ -57,13 +53,15 @@ end
 ---@param name string
 ---@param active any
 function Firmware:raise(name, active)
-  nodes.set(nodes.owner(self, "raise"), "fault." .. name, active and true or false)
+  handle(self, "raise")
+  self["fault." .. name] = active and true or false
 end
 
 ---@param name string
 ---@return boolean
 function Firmware:has_fault(name)
-  return nodes.get(nodes.owner(self, "has_fault"), "fault." .. tostring(name))
+  handle(self, "has_fault")
+  return self["fault." .. tostring(name)]
 end
 
 local which_faults = check.one_of { "forced" }
@@ -110,25 +108,34 @@ end
 -- A scenario may ask these of a device too.
 firmware.has_fault, firmware.faults = Firmware.has_fault, Firmware.faults
 
+local OPTIONS, MEMORY, FLASH = nodes.FIRST_FREE, nodes.FIRST_FREE + 1, nodes.FIRST_FREE + 2
+local STORES = { memory = MEMORY, flash = FLASH }
+
+local function member(node, key)
+  local store = STORES[key]
+  if store then
+    if not node[store] then node[store] = {} end
+    return node[store]
+  end
+  if key == "options" then return node[OPTIONS] end
+  if key == "quirks" then return node[OPTIONS].quirks end
+  return key == "name" and nodes.name(node)
+end
+
 ---Gives a commissioned device its firmware, and runs `start`.
----@param user Owner the device as the scenario sees it
+---@param owner Owner
 ---@param compiled Compiled
----@param options table
----@param quirks table
-function firmware.install(user, compiled, options, quirks)
-  -- A table of up to four keys takes half the room, which counts in a fleet. The rest is shared.
-  compiled.as_firmware = compiled.as_firmware
-    or { __index = { author = "firmware", methods = Firmware, compiled = compiled } }
-  local name = user.members.name
-  named[name] = named[name] or { __index = { name = name } }
-  local members = setmetatable({ options = options, quirks = quirks, memory = {}, flash = {} }, named[name])
-  by_handle[user.device] = nodes.new(
-    setmetatable({ site = user.site, device = user.device, path = user.path, members = members }, compiled.as_firmware))
-  firmware.call(user.device, "start")
+---@param options table with its `quirks`
+function firmware.install(owner, compiled, options)
+  compiled.firmware_view = compiled.firmware_view
+    or { author = "firmware", compiled = compiled, methods = Firmware, member = member }
+  -- Its memory and flash are made when they are first used.
+  by_handle[owner.device] = nodes.new(compiled.firmware_view, { owner.site, owner.device, options, false, false })
+  firmware.call(owner.device, "start")
 end
 
 local function profile_of(device)
-  return nodes.locate(by_handle[device]).compiled.profile
+  return nodes.compiled(by_handle[device]).profile
 end
 
 ---Calls one of a device's hooks, if it has it.

@@ -24,7 +24,7 @@ links.all = {}
 ---Whether links take free ports and paths, whatever the scenario says.
 links.isolated = false
 
-local taken = {}
+local named, taken, last_number = {}, {}, {}
 local unit_id = check.integer(0, 255)
 
 local function add_unit(listed, id_of, id, device, context)
@@ -32,8 +32,9 @@ local function add_unit(listed, id_of, id, device, context)
   if not owner or not owner.device or path ~= "" then
     check.fail("%s: unit %d must be a device, not %s", context, id, owner and device or check.show(device))
   end
-  if id_of[owner] then check.fail("%s: duplicate unit: %s is both %d and %d", context, owner.path, id_of[owner], id) end
-  id_of[owner] = id
+  local other = id_of[owner.device]
+  if other then check.fail("%s: duplicate unit: %s is both %d and %d", context, owner.path, other, id) end
+  id_of[owner.device] = id
   listed[#listed + 1] = { id = id, node = device, device = owner.device }
 end
 
@@ -69,6 +70,7 @@ local LinkType = { __name = "link" }
 
 function LinkType:__index(key)
   if Link[key] then return Link[key] end
+  if self.traits[key] ~= nil then return self.traits[key] end
   local address = self.kind == "serial" and "path" or "port"
   local port, path = core.link_address(self.handle)
   if key == address then return path or port end
@@ -111,11 +113,9 @@ function Link:clear(which)
   check.must(context, core.clear_link_faults(self.handle, which))
 end
 
-local last_number = {}
-
 local function default_name(stem)
   local name = stem .. (last_number[stem] or "")
-  while taken[("the name '%s'"):format(name)] do
+  while named[name] do
     last_number[stem] = (last_number[stem] or 1) + 1
     name = stem .. last_number[stem]
   end
@@ -124,24 +124,35 @@ end
 
 ---Behind a gateway a device is on a serial line.
 local function attach(link, listed)
+  local traits = link.traits
   for _, unit in ipairs(listed) do
     link.units[unit.id] = link.units[unit.id] or unit.node
     firmware.call(unit.device, "attached", {
-      kind = link.gateway and "serial" or link.kind, unit = unit.id,
-      baud = link.baud, parity = link.parity, stop_bits = link.stop_bits,
+      kind = traits.gateway and "serial" or traits.kind, unit = unit.id,
+      baud = traits.baud, parity = traits.parity, stop_bits = traits.stop_bits,
     })
     core.update(unit.device)
   end
 end
 
+local TRAITS = { "kind", "framing", "gateway", "host", "real_port", "baud", "data_bits", "parity", "stop_bits" }
+local known_traits = {}
+
+-- The links of a fleet are alike in these, and share one table.
+local function traits_of(transport, config)
+  local given = check.copy(config)
+  given.kind, given.gateway, given.real_port = transport, config.gateway or false, config.device ~= nil
+  local traits, texts = {}, {}
+  for i, key in ipairs(TRAITS) do traits[key], texts[i] = given[key], tostring(given[key]) end
+  local key = table.concat(texts, " ")
+  known_traits[key] = known_traits[key] or traits
+  return known_traits[key]
+end
+
 local function add(transport, config)
-  claim(("the name '%s'"):format(config.name), "link " .. config.name)
-  local link = {
-    name = config.name, kind = transport, framing = config.framing, gateway = config.gateway or false, units = {},
-    host = config.host, real_port = config.device ~= nil,
-  }
-  -- Apart, so that the links of a fleet hold no room for these.
-  for _, key in ipairs { "baud", "data_bits", "parity", "stop_bits" } do link[key] = config[key] end
+  if named[config.name] then check.fail("link %s: another link already has the name '%s'", config.name, config.name) end
+  named[config.name] = true
+  local link = { name = config.name, units = {}, traits = traits_of(transport, config) }
   config.transport, config.parity = transport, config.parity and line.parity_code(config.parity)
   local handle, reason = core.add_link(config)
   link.handle = handle or check.fail("%s", reason)
@@ -269,6 +280,11 @@ function links.serial(options)
     claim("the path " .. config[file], context)
   end
   return add("serial", config)
+end
+
+---For a Lua state that goes on with a new engine, as a fuzz target's does.
+function links.forget()
+  links.all, named, taken, last_number = {}, {}, {}, {}
 end
 
 return links

@@ -40,11 +40,11 @@ local function find_repeated_key(source)
   end
 end
 
-local function compile(path, environment)
+local function compile(path)
   local source, problem = files.text(path)
   if not source then error(problem, 0) end
   source = source:gsub("^#", "--")
-  local chunk, mistake = load(source, "@" .. path, "t", environment or _G)
+  local chunk, mistake = load(source, "@" .. path, "t")
   if not chunk then error(path .. (mistake:match "^.-(:%d+: .*)" or ": " .. mistake), 0) end
   return chunk, source
 end
@@ -63,13 +63,20 @@ end
 local SHIPPED_PATH = core.home .. "/devices/?.lua"
 local shipped, shipped_environment = {}, setmetatable({}, { __index = _G })
 
-function shipped_environment.require(name)
+local function run_shipped(name, path)
   if shipped[name] == nil then
-    local path = package.searchpath(name, SHIPPED_PATH)
-    if not path then return require(name) end
-    shipped[name] = compile(path, shipped_environment)(name, path)
+    local chunk = core.precompiled(path) or compile(path)
+    debug.setupvalue(chunk, 1, shipped_environment)
+    shipped[name] = chunk(name, path)
   end
   return shipped[name]
+end
+
+function shipped_environment.require(name)
+  if shipped[name] ~= nil then return shipped[name] end
+  local path = package.searchpath(name, SHIPPED_PATH)
+  if not path then return require(name) end
+  return run_shipped(name, path)
 end
 
 ---Takes the place of Lua's own searcher of package.path.
@@ -79,7 +86,7 @@ end
 function loader.search(name)
   local path, tried = package.searchpath(name, package.path)
   if not path then return tried end
-  if path == package.searchpath(name, SHIPPED_PATH) then return shipped_environment.require, path end
+  if path == package.searchpath(name, SHIPPED_PATH) then return run_shipped, path end
   return compile(path), path
 end
 

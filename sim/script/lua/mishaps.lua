@@ -2,6 +2,7 @@
 local check = require "vplant.check"
 local core = require "vplant.core"
 local nodes = require "vplant.nodes"
+local paths = require "vplant.paths"
 
 local mishaps = {}
 
@@ -32,13 +33,13 @@ end
 
 ---@param self Device
 function mishaps.clear_sensor_faults(self)
-  core.clear_sensor_fault(nodes.owner(self, "clear_sensor_faults").device, 0)
+  core.clear_sensor_fault(nodes.device(self, "clear_sensor_faults"), 0)
 end
 
 -- The read makes the device notice, so that off and on in one instant is a restart.
 local function switch(owner, path, value)
-  nodes.set(owner, path, value)
-  nodes.get(owner, "powered")
+  paths.set(owner, path, value)
+  paths.get(owner, "powered")
 end
 
 ---@param self Device

@@ -1,50 +1,28 @@
 -- Sites, devices and their parts as Lua objects: `inverter.battery.soc_pct` reads or sets that path.
+--
+-- A fleet has very many nodes, and firmware reads them all the time. So a node holds little but the handles of its site
+-- and device, under keys that no path can spell. The rest is in its class, a metatable that it shares with the same
+-- part of every like device, and which remembers what each key turned out to be.
 local check = require "vplant.check"
 local core = require "vplant.core"
-local drivers = require "vplant.drivers"
+local paths = require "vplant.paths"
 
 local nodes = {}
 
----A site or a device, as one author sees it.
----@class Owner
----@field site lightuserdata
----@field device lightuserdata?
----@field path string
----@field author "user"|"option"|"firmware"
----@field members table what it has besides its parts
+---What one author sees of every site, or of every device that has the same map.
+---@class View
+---@field author "user"|"firmware"
+---@field compiled Compiled? nil for sites
 ---@field methods table<string, function>
+---@field member fun(node: table, key: any): any what a whole site or device has besides its methods and parts
+---@field classes table<string, table>? by the path from the site or device, with its final dot
 
--- A node keeps its own state under keys that no path can spell.
-local OWNER, PREFIX = 1, 2
-local Node = { __name = "part of a plant" }
+local SITE, DEVICE = 1, 2
 
----@param owner Owner
----@param prefix string? the path from the owner, with its final dot
----@return table
-function nodes.new(owner, prefix)
-  return setmetatable({ owner, prefix or "" }, Node)
-end
+---The first key of a whole site's or device's node that its view may use.
+nodes.FIRST_FREE = 3
 
----@param value any
----@return Owner? owner nil if it is no node
----@return string? path from the owner
-function nodes.locate(value)
-  if getmetatable(value) ~= Node then return nil end
-  return value[OWNER], value[PREFIX]:sub(1, -2)
-end
-
-local function whole_path(owner, path)
-  return path == "" and owner.path or owner.path .. "." .. path
-end
-
----@param owner Owner
----@param path string
----@return table what core.inspect says of it
-function nodes.inspect(owner, path)
-  local facts, reason = core.inspect(owner.site, owner.device, path)
-  return facts or check.fail("%s: %s", whole_path(owner, path:match "^(.*)%." or ""), reason)
-end
-
+local read, write = core.read, core.write
 local reads
 local MOST_READS = 100
 
@@ -55,84 +33,112 @@ function nodes.record_reads(list)
   if list then list.count = 0 end
 end
 
----@param owner Owner
----@param path string
----@return any
-function nodes.get(owner, path)
-  if path == "settings" then return nodes.new(owner, "settings.") end
-  local value, reason = core.get(owner.site, owner.device, path, owner.author)
-  if value ~= nil and reads and owner.author == "user" and reads.count < 3 * MOST_READS then
-    local count = reads.count
-    reads[count + 1], reads[count + 2], reads[count + 3], reads.count = owner, path, value, count + 3
-  end
-  if value ~= nil then return value end
-  if reason then nodes.inspect(owner, path) end
-  return nodes.new(owner, path .. ".")
+local function record(owner, path, value)
+  local count = reads.count
+  if count == 3 * MOST_READS then return end
+  reads[count + 1], reads[count + 2], reads[count + 3], reads.count = owner, path, value, count + 3
 end
 
-local function set_plain(owner, path, value)
-  local done, reason = core.set(owner.site, owner.device, path, owner.author, value)
-  if not done and type(value) == "string" and tonumber(value) then
-    done, reason = core.set(owner.site, owner.device, path, owner.author, tonumber(value))
-  end
-  if done then return drivers.release_function(owner, path) end
-  -- A load stands for its power.
-  if nodes.inspect(owner, path).part == "load" then return nodes.set(owner, path .. ".power_w", value) end
-  check.fail("%s: %s", whole_path(owner, path), reason)
+local view_of = {} -- by class
+
+local function owner_of(node, view)
+  local site, device = node[SITE], node[DEVICE] or nil
+  return { site = site, device = device, path = core.path_of(site, device), author = view.author }
 end
 
----Sets the values in a table. Quantities go first, in the order in which C declares them, then parts.
----@param owner Owner
----@param prefix string
----@param values table
-function nodes.set_all(owner, prefix, values)
-  local keys, order = check.sorted_keys(values), {}
-  for i, key in ipairs(keys) do
+---@param value any
+---@return Owner? owner nil if it is no node
+---@return string? path from the owner
+function nodes.locate(value)
+  local class = getmetatable(value)
+  if not view_of[class] then return nil end
+  return owner_of(value, view_of[class]), class.prefix:sub(1, -2)
+end
+
+local function name_of(node)
+  return paths.whole(nodes.locate(node))
+end
+
+local function same(node, other)
+  return view_of[getmetatable(node)] and view_of[getmetatable(other)] and name_of(node) == name_of(other)
+end
+
+local class_of
+
+local function reader(view, prefix, map)
+  local terms, parts, by_user = {}, {}, view.author == "user"
+  local methods, member = prefix == "" and view.methods or {}, prefix == "" and view.member
+
+  local function look_up(node, key)
+    local owner, path = owner_of(node, view), prefix .. tostring(key)
+    local value, term = paths.get(owner, path), type(key) == "string" and core.find_term(map, path)
+    if value == nil then
+      local class = class_of(view, path .. ".")
+      if term or path == "settings" then parts[key] = class end
+      return setmetatable({ node[SITE], node[DEVICE] }, class)
+    end
+    if term then terms[key] = term end
+    if reads and by_user then record(owner, path, value) end
+    return value
+  end
+
+  return function(node, key)
+    local term = terms[key]
+    if term and not (reads and by_user) then return read(node[SITE], node[DEVICE], term, by_user) end
+    if parts[key] then return setmetatable({ node[SITE], node[DEVICE] }, parts[key]) end
+    return methods[key] or member and member(node, key) or look_up(node, key)
+  end
+end
+
+-- An input may follow a function, which setting it must end. And only paths.set knows what else a value may be.
+local function writer(view, prefix, map)
+  local terms, by_user = {}, view.author == "user"
+  return function(node, key, value)
+    local term = terms[key]
+    if term and write(node[SITE], node[DEVICE], term, by_user, value) then return end
     local path = prefix .. tostring(key)
-    order[key] = path ~= "settings" and nodes.inspect(owner, path).order or math.maxinteger - #keys + i
-  end
-  table.sort(keys, function(a, b) return order[a] < order[b] end)
-  for _, key in ipairs(keys) do nodes.set(owner, prefix .. key, values[key]) end
-end
-
-local function is_part(owner, path)
-  return path == "settings" or nodes.inspect(owner, path).part
-end
-
----@param owner Owner
----@param path string
----@param value any a plain value, a function of time, a source, or a table for a part
-function nodes.set(owner, path, value)
-  if drivers.takes(value) then
-    local facts = nodes.inspect(owner, path)
-    if facts.part == "load" then return nodes.set(owner, path .. ".power_w", value) end
-    drivers.bind(owner, path, value, facts)
-  elseif type(value) == "table" and not getmetatable(value) and is_part(owner, path) then
-    nodes.set_all(owner, path .. ".", value)
-  else
-    set_plain(owner, path, value)
+    paths.set(owner_of(node, view), path, value)
+    local found, is_input = core.find_term(map, path)
+    if found and not is_input then terms[key] = found end
   end
 end
 
-function Node:__index(key)
-  local owner, prefix = self[OWNER], self[PREFIX]
-  if prefix == "" then
-    local member = owner.members[key] or owner.methods[key]
-    if member then return member end
+function class_of(view, prefix)
+  view.classes = view.classes or {}
+  if not view.classes[prefix] then
+    local map = view.compiled and view.compiled.map
+    local class = {
+      __name = "part of a plant", __index = reader(view, prefix, map), __newindex = writer(view, prefix, map),
+      __eq = same, __tostring = name_of, prefix = prefix,
+    }
+    view.classes[prefix], view_of[class] = class, view
   end
-  return nodes.get(owner, prefix .. tostring(key))
+  return view.classes[prefix]
 end
 
-function Node:__newindex(key, value)
-  nodes.set(self[OWNER], self[PREFIX] .. tostring(key), value)
+---Makes a list into the node of a whole site or device.
+---@param view View
+---@param list table the site's handle, the device's or false, and whatever the view keeps
+---@return table
+function nodes.new(view, list)
+  return setmetatable(list, class_of(view, ""))
 end
 
-function Node:__eq(other)
-  return getmetatable(self) == getmetatable(other) and tostring(self) == tostring(other)
+---@param node table of a device, or of a part of one
+---@return Compiled
+function nodes.compiled(node)
+  return view_of[getmetatable(node)].compiled
 end
 
-function Node:__tostring()
-  return whole_path(nodes.locate(self))
+---The name of a node's site or device.
+---@param node table
+---@return string
+function nodes.name(node)
+  return core.path_of(node[SITE], node[DEVICE]):match "[^.]*$"
+end
+
+local function refuse_self(method)
+  check.fail("call it with a colon, as in x:%s(...)", method)
 end
 
 ---The owner behind the `self` of a method.
@@ -140,7 +146,15 @@ end
 ---@param method string
 ---@return Owner
 function nodes.owner(node, method)
-  return nodes.locate(node) or check.fail("call it with a colon, as in x:%s(...)", method)
+  return nodes.locate(node) or refuse_self(method)
+end
+
+---The handle of the device behind the `self` of a method.
+---@param node any
+---@param method string
+---@return lightuserdata
+function nodes.device(node, method)
+  return view_of[getmetatable(node)] and node[DEVICE] or refuse_self(method)
 end
 
 ---The method of sites and devices that tells whether a part is fitted. One that is not still reads 0.
@@ -149,9 +163,9 @@ end
 ---@return boolean
 function nodes.has_part(node, path)
   local owner = nodes.owner(node, "has_part")
-  local facts = nodes.inspect(owner, check.text(path, owner.path .. ": has_part: the part's name"))
-  if not facts.part then check.fail("%s: is a quantity, not a part", whole_path(owner, path)) end
-  return facts.fitted and (facts.part ~= "battery" or nodes.get(owner, path .. ".present"))
+  local facts = paths.inspect(owner, check.text(path, owner.path .. ": has_part: the part's name"))
+  if not facts.part then check.fail("%s: is a quantity, not a part", paths.whole(owner, path)) end
+  return facts.fitted and (facts.part ~= "battery" or node[path .. ".present"])
 end
 
 return nodes

@@ -20,13 +20,14 @@ local profiles = {}
 ---@field options table<string, table>
 ---@field quirks table<string, table>
 ---@field quirk_sets table<string, table>
----@field identities table<string, table> by a device's name
----@field variants table<string, Compiled>
+---@field usual_options table<string, table> by a device's name
+---@field variants table<table, table<string, Compiled>> by the set of quirks, and by what else the map depends on
 
 ---@class Compiled
 ---@field map lightuserdata
 ---@field profile Profile
----@field as_firmware table? what the owners of all its devices' firmware share, as their metatable
+---@field user_view View?
+---@field firmware_view View?
 
 local folders, loaded = {}, {}
 
@@ -89,7 +90,7 @@ local function checked(source, name)
     check.fail("profile %s: only an inverter has circuits, and at most %d", name, MOST_CIRCUITS)
   end
   profile.name, profile.title, profile.variants = name, profile.title or name, {}
-  profile.quirk_sets, profile.identities = {}, {}
+  profile.quirk_sets, profile.usual_options = {}, {}
   return profile
 end
 
@@ -185,15 +186,36 @@ function profiles.choose(declared, given, context, noun)
   return chosen
 end
 
----What a profile's map may depend on.
+local function all_options(options)
+  local all = check.copy(getmetatable(options).__index)
+  for key, value in next, options do all[key] = value end
+  return next, all
+end
+
+---The same options, in a table that shares the usual values with other devices'. A fleet keeps one for each device.
 ---@param profile Profile
----@param quirks table
 ---@param options table
 ---@return table
-function profiles.variant(profile, quirks, options)
-  local variant = profile.variant and profile.variant(options) or {}
-  for name, value in pairs(quirks) do variant[name] = value end
-  return variant
+function profiles.condensed(profile, options)
+  local usual = profile.usual_options[options.name]
+  if not usual then
+    usual = { __index = profiles.choose(profile.options, {}, profile.name, "option"), __pairs = all_options }
+    usual.__index.name, usual.__index.quirks = options.name, options.quirks
+    profile.usual_options[options.name] = usual
+  end
+  local own = {}
+  for key, value in pairs(options) do
+    if value ~= usual.__index[key] then own[key] = value end
+  end
+  return setmetatable(own, usual)
+end
+
+---What a profile's map depends on besides its quirks.
+---@param profile Profile
+---@param options table
+---@return table
+function profiles.variant(profile, options)
+  return profile.variant and profile.variant(options) or {}
 end
 
 local function key_of(value)
@@ -210,19 +232,26 @@ end
 ---@param context string
 ---@return table
 function profiles.quirks(profile, given, context)
-  local chosen, key = profiles.choose(profile.quirks, given, context, "quirk"), key_of(given)
-  profile.quirk_sets[key] = profile.quirk_sets[key] or chosen
+  local key = key_of(given)
+  if not profile.quirk_sets[key] then
+    local chosen = profiles.choose(profile.quirks, given, context, "quirk")
+    local whole_key = key_of(chosen)
+    profile.quirk_sets[whole_key] = profile.quirk_sets[whole_key] or chosen
+    profile.quirk_sets[key] = profile.quirk_sets[whole_key]
+  end
   return profile.quirk_sets[key]
 end
 
 ---@param profile Profile
----@param variant table
+---@param quirks table from profiles.quirks
+---@param variant table from profiles.variant
 ---@return Compiled
-function profiles.compile(profile, variant)
-  local key = key_of(variant)
-  profile.variants[key] = profile.variants[key]
-    or { map = core.compile_map(layout.of(profile, variant)), profile = profile }
-  return profile.variants[key]
+function profiles.compile(profile, quirks, variant)
+  local variants, key = profile.variants[quirks] or {}, key_of(variant)
+  profile.variants[quirks] = variants
+  variants[key] = variants[key]
+    or { map = core.compile_map(layout.of(profile, check.merged(variant, quirks))), profile = profile }
+  return variants[key]
 end
 
 profiles.search_first(core.home .. "/devices")

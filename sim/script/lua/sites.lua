@@ -3,6 +3,8 @@ local check = require "vplant.check"
 local core = require "vplant.core"
 local devices = require "vplant.devices"
 local nodes = require "vplant.nodes"
+local paths = require "vplant.paths"
+local profiles = require "vplant.profiles"
 
 local sites = {}
 
@@ -10,8 +12,31 @@ local sites = {}
 ---@class Site
 ---@field name string
 ---@field [string] Device
-local Site = { device = devices.add, has_part = nodes.has_part }
-local SiteOwner = { __index = { methods = Site } }
+local Site = { has_part = nodes.has_part }
+
+local DEVICES = nodes.FIRST_FREE
+
+local function member(node, key)
+  return node[DEVICES][key] or key == "name" and nodes.name(node)
+end
+
+local VIEW = { author = "user", methods = Site, member = member }
+local is_reserved = { name = true }
+
+---@param source ProfileName|string|table a profile's name or file, or the profile itself
+---@param options DeviceOptions
+---@return Device
+function Site:device(source, options)
+  check.still_loading "site:device"
+  local owner, path = nodes.locate(self)
+  if not owner or owner.device or path ~= "" then check.fail("call it with a colon, as in x:device(...)") end
+  local profile, neighbours = profiles.load(source), self[DEVICES]
+  local name = check.name(check.table(options, "a device's options").name, "a device's name")
+  if is_reserved[name] == nil then is_reserved[name] = Site[name] ~= nil or core.find_term(nil, name) ~= nil end
+  if is_reserved[name] or neighbours[name] ~= nil then check.fail("%s.%s: that name is taken", owner.path, name) end
+  neighbours[name] = devices.make(self, neighbours, profile, options)
+  return neighbours[name]
+end
 
 local by_name, count = {}, 0
 
@@ -34,7 +59,7 @@ end
 local noted_move = false
 
 local function note_move(owner, given)
-  local latitude, longitude = nodes.get(owner, "latitude"), nodes.get(owner, "longitude")
+  local latitude, longitude = paths.get(owner, "latitude"), paths.get(owner, "longitude")
   local far = math.max(math.abs(latitude - (given.latitude or latitude)),
     math.abs(longitude - (given.longitude or longitude))) > 1
   if not far or noted_move then return end
@@ -64,16 +89,15 @@ function sites.add(options)
   local name = check.name(check.table(options, "plant.site: the options").name, "a site's name")
   if by_name[name] then check.fail("there are two sites named '%s'", name) end
   local zone = options.timezone ~= nil and check.zone(options.timezone, name .. ": timezone") or nil
-  local given = check.merged(options, {})
+  local given = check.copy(options)
   given.name, given.timezone = nil, nil
 
-  local owner = setmetatable(
-    { site = core.add_site(name, zone), path = name, author = "option", members = { name = name } }, SiteOwner)
+  local owner = { site = core.add_site(name, zone), path = name, author = "option" }
   -- The site is in the engine by now, so a mistake must end the run even under pcall.
   local ok, problem = pcall(function()
     check_spelling(name, given)
     fit(owner, given)
-    nodes.set_all(owner, "", given)
+    paths.set_all(owner, "", given)
     note_move(owner, given)
     check.must(name, core.commission(owner.site))
   end)
@@ -81,9 +105,9 @@ function sites.add(options)
     core.fail(tostring(problem))
     error(problem, 0)
   end
-  owner.author, count = "user", count + 1
+  count = count + 1
   if count == FLEET_SITES then collect_young() end
-  by_name[name] = nodes.new(owner)
+  by_name[name] = nodes.new(VIEW, { owner.site, false, {} })
   return by_name[name]
 end
 
@@ -110,6 +134,11 @@ end
 ---@return boolean
 function sites.any()
   return next(by_name) ~= nil
+end
+
+---For a Lua state that goes on with a new engine, as a fuzz target's does.
+function sites.forget()
+  by_name, count = {}, 0
 end
 
 return sites

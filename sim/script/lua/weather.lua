@@ -2,7 +2,7 @@
 local check = require "vplant.check"
 local core = require "vplant.core"
 local drivers = require "vplant.drivers"
-local nodes = require "vplant.nodes"
+local paths = require "vplant.paths"
 local readings = require "vplant.readings"
 
 local FROM_FILE = {
@@ -15,7 +15,7 @@ local SEEDED = {
 }
 
 local function feed(owner, path, ...)
-  drivers.feed(owner, path, drivers.input(owner, path, nodes.inspect(owner, path)), ...)
+  drivers.feed(owner, path, drivers.input(owner, path, paths.inspect(owner, path)), ...)
 end
 
 -- The light fits only the sun of the place where it was measured, so the site moves there.
@@ -39,7 +39,7 @@ local function attach_seeded(owner, path, options)
     feed(owner, path .. "." .. name, "quantity", core.seeded_weather(owner.site, name, stream, options))
   end
   drivers.release(owner, path .. ".ghi_w_m2")
-  nodes.set(owner, path .. ".follows_sun", true)
+  paths.set(owner, path .. ".follows_sun", true)
 end
 
 local function misplaced(input)
