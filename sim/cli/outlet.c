@@ -107,7 +107,7 @@ static void close_pipe(struct vp_outlet *outlet)
 void vp_outlet_pass_on(struct vp_outlet *outlet)
 {
     struct ev_loop *loop = outlet->owner->loop;
-    if (ev_is_active(&outlet->knock))
+    if (outlet->pipe_path && ev_is_active(&outlet->knock))
         open_pipe(outlet);
     while (backlog(outlet) && write_piece(outlet, 0))
         if (!backlog(outlet) && outlet->lost_lines)

@@ -90,8 +90,8 @@ int vp_target_parse(const char *const *given, const struct vp_line_settings *fac
         return vp_error_set(err, -EINVAL, "give either --tcp [HOST:]PORT or --rtu PATH");
     if (!target->path && (given[VP_FLAG_BAUD] || given[VP_FLAG_PARITY] || given[VP_FLAG_STOP_BITS]))
         return vp_error_set(err, -EINVAL, "--baud, --parity and --stop-bits go with --rtu");
-    const int rc = target->path ? parse_line(given, target, err)
-                                : parse_address(given[VP_FLAG_HOST], target, err);
+    const int rc = given[VP_FLAG_HOST] ? parse_address(given[VP_FLAG_HOST], target, err)
+                                       : parse_line(given, target, err);
     if (rc < 0 || take_whole(given[VP_FLAG_UNIT_ID], "--unit", UINT8_MAX, &target->unit, err) < 0 ||
         take_duration(given[VP_FLAG_TIMEOUT], "--timeout", &target->timeout_ms, err) < 0 ||
         take_duration(given[VP_FLAG_PAUSE], "--pause", &target->pause_ms, err) < 0)

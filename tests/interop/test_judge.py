@@ -179,6 +179,13 @@ def test_the_group_does_not_outlive_vplant(tmp_path, how):
     assert how == signal.SIGKILL or (process.returncode == 1 and report.endswith("Bail out! vplant was interrupted\n"))
 
 
+def test_the_group_does_not_outlive_a_script_that_cannot_be_interrupted(judge, tmp_path):
+    result = judge(POLLED + 'plant.after(10, function() string.rep("", math.maxinteger) end)', "--lua-time", "100ms",
+                   ems=f"echo $$ > pid; {POLL}; exec sleep 100")
+    assert result.returncode == 1 and "s.lua:2: Lua ran for" in result.stderr
+    wait_for(lambda: is_gone(int((tmp_path / "pid").read_text())), "the command to end")
+
+
 def test_writes_are_expected_in_order_and_reacted_to(judge):
     result = judge(POLLED + """
         inverter:on_write("manual_mode", function(value, write) print("saw", value, write.addr, plant.now()) end)
