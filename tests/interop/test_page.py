@@ -135,6 +135,10 @@ def test_controls_settings_and_faults_reach_modbus(home, page):
     page.press("Cause the fault")
     page.sees(".about", "Fan fault")
     assert fan_fault()
+    assert not page.run("""const target = document.querySelector("#fault-target");
+        target.value = "devices/home.ups";
+        target.dispatchEvent(new Event("change"));
+        return target.form.checkValidity()"""), "the inverter's faults are still on offer"
     page.choose("#fault-target", "links/lan")
     page.choose("#fault-kind", "Link.exception")
     page.type(".options [name=code]", "6\n")
@@ -151,8 +155,11 @@ def test_trends_have_the_history_from_before_the_page_was_opened(home, page):
     home.advance(60)
     home.set("home.load.power_w", 100)
     home.advance(60)
-    page.open(home, "view=trends&paths=home.ups.supply")
+    page.open(home, "view=trends&paths=home.ups.supply,home.upz.supply")
     page.sees("figcaption", "ups.supply Mains")
+    wait_for(lambda: page.run("return document.querySelector('#quantities *') && document.querySelector('optgroup')"),
+             "the lists that the page loads by itself")
+    page.sees("#notice", "did you mean 'ups'")
     page.type("#trend-quantity", "load.power_w\n")
     page.sees("figcaption", "load.power_w 100 W")
     points = page.run("return Chart.getChart(document.querySelectorAll('canvas')[1]).data.datasets[0].data")
@@ -221,6 +228,8 @@ def test_it_asks_for_the_token_says_when_vplant_has_gone_and_comes_back(start, p
     (tmp_path / "token").write_text(token)
     plant = start('plant.site{ name = "first" }', "--http-token-file", tmp_path / "token")
     page.open(plant)
+    page.type("#connection input", "a-wrong-one\n")
+    page.sees("#connection", "That token was refused")
     page.type("#connection input", token + "\n")
     page.sees("#sites", "first")
     before = page.find("body").value_of_css_property("background-color")

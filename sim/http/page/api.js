@@ -21,6 +21,10 @@ export function useToken(token) {
   sessionStorage.setItem("token", token);
 }
 
+export function hasToken() {
+  return Boolean(sessionStorage.getItem("token"));
+}
+
 /** @param {string} route @param {RequestInit} options */
 async function open(route, options) {
   const token = sessionStorage.getItem("token");

@@ -1,6 +1,6 @@
 // One device: what it is, its alarms, and its registers or its settings.
 import { field, h, refill, select } from "./dom.js";
-import { words } from "./format.js";
+import { troubles } from "./format.js";
 import { icon } from "./icons.js";
 import { linkTo, placed } from "./place.js";
 import { registerTable } from "./registers.js";
@@ -12,11 +12,10 @@ import { settingTable } from "./settings.js";
 function status(live, signal, path) {
   const element = h("div", { class: "chips" });
   live.on(["site"], signal, () => {
-    const { powered, active_faults: faults } = /** @type {Device} */ (live.device(path));
     const units = live.site.links.flatMap((link) =>
       link.units.filter((it) => it.device === path).map((it) => `Unit ${it.id} on ${link.name}`),
     );
-    const alarms = [...(powered ? [] : ["Switched off"]), ...faults.map(words)];
+    const alarms = troubles(live.device(path));
     refill(element, [units, alarms], () => [
       units.map((it) => h("span", { class: "chip" }, it)),
       alarms.map((it) => h("span", { class: "chip upset" }, icon("alarm"), it)),

@@ -1,6 +1,6 @@
 // The one-line diagram: cards in nested lists, which CSS lays out and wires.js connects.
 import { h, refill, setText } from "./dom.js";
-import { counted, words } from "./format.js";
+import { counted, troubles } from "./format.js";
 import { icon } from "./icons.js";
 import { readPart } from "./parts.js";
 import { drawnDevices, topology } from "./topology.js";
@@ -20,16 +20,6 @@ const BUS_SOURCES = {
   generator: "live from the generator",
   inverter: "live from the inverters",
 };
-
-/** @param {Device | undefined} device @returns {string[]} */
-function troubles(device) {
-  if (!device) return [];
-  return [
-    ...(device.powered ? [] : ["Switched off"]),
-    ...device.active_faults.map(words),
-    ...device.sensor_faults.map((it) => `Sensor fault: ${it.kind}`),
-  ];
-}
 
 /** @param {Part} part @param {Drawing} drawing */
 function alarms(part, { live, signal }) {

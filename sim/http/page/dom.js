@@ -121,20 +121,27 @@ export function table(name, headings, body) {
   return h("table", { class: name }, h("thead", {}, head), body);
 }
 
+/** @param {HTMLInputElement} input */
+export function searchField(input) {
+  const element = field("Search", input);
+  element.classList.add("grow");
+  return element;
+}
+
+export function dismissProblem() {
+  fill(byId("notice"));
+}
+
+/** @param {Error} error */
+export function showProblem(error) {
+  fill(byId("notice"), h("span", {}, error.message), button("Dismiss", dismissProblem));
+}
+
 /**
- * Shows why something that the user asked for was refused.
+ * Shows why something that the user asked for was refused. Success takes the last such notice away, so what the page
+ * does of its own accord uses showProblem.
  * @param {Promise<unknown>} work
  */
-export async function report(work) {
-  const notice = byId("notice");
-  try {
-    await work;
-    fill(notice);
-  } catch (error) {
-    fill(
-      notice,
-      h("span", {}, /** @type {Error} */ (error).message),
-      button("Dismiss", () => fill(notice)),
-    );
-  }
+export function report(work) {
+  return work.then(dismissProblem, showProblem);
 }

@@ -1,6 +1,6 @@
 // Causing any fault of a device, its sensors or a link, and clearing it.
 import { get, send } from "./api.js";
-import { button, field, fill, form, h, panel, refill, report, select } from "./dom.js";
+import { button, field, fill, form, h, panel, refill, report, select, showProblem } from "./dom.js";
 import { words } from "./format.js";
 import { icon } from "./icons.js";
 
@@ -137,13 +137,16 @@ function causeForm(live) {
   ];
   if (!targets.length) return h("p", { class: "muted" }, "This site has no device.");
   const target = select(targets, { id: "fault-target" }),
-    kind = h("select", { id: "fault-kind" });
+    kind = h("select", { id: "fault-kind", required: true });
   const options = h("div", { class: "options" });
   /** @type {Offer[]} */
   let offers = [];
   const chosen = () => offers.filter((it) => it.id === kind.value)[0];
   const showOptions = () => fill(options, optionFields(chosen()));
   const load = async () => {
+    // Until the new offers are here, the old ones would strike the device that was chosen before.
+    fill(kind);
+    fill(options);
     const asked = target.value,
       loaded = await offersFor(asked);
     if (asked !== target.value) return;
@@ -169,7 +172,7 @@ function causeForm(live) {
   };
   target.onchange = () => report(load());
   kind.onchange = showOptions;
-  report(load());
+  load().catch(showProblem);
   return form(
     () => report(cause()),
     {},

@@ -54,6 +54,21 @@ export function words(name) {
   return spaced.charAt(0).toUpperCase() + spaced.slice(1);
 }
 
+/** @param {Device | undefined} device @returns {string[]} */
+export function troubles(device) {
+  if (!device) return [];
+  return [
+    ...(device.powered ? [] : ["Switched off"]),
+    ...device.active_faults.map(words),
+    ...device.sensor_faults.map((it) => `Sensor fault: ${it.kind}`),
+  ];
+}
+
+/** @param {string} separator @param {unknown[]} pieces of which those that are false, 0 or empty are left out */
+export function joined(separator, pieces) {
+  return pieces.filter(Boolean).join(separator);
+}
+
 /** @param {number} count @param {string} noun */
 export function counted(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,5 +1,5 @@
 // A long table that is searched, and shown a part at a time.
-import { button, field, fill, h, setText, table } from "./dom.js";
+import { button, fill, h, searchField, setText, table } from "./dom.js";
 import { placed, remember } from "./place.js";
 
 const PAGE = 100;
@@ -30,8 +30,7 @@ export class Listing {
     this.body = h("tbody");
     this.count = h("span", { class: "muted", role: "status" }, "Loading…");
     this.more = button("Show more", () => this.change(this.limit + 2 * PAGE), { hidden: true });
-    this.search = field("Search", this.input);
-    this.search.classList.add("grow");
+    this.search = searchField(this.input);
     this.elements = [
       table(options.noun, options.headings, this.body),
       h("p", { class: "footer" }, this.count, this.more),

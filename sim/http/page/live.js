@@ -1,6 +1,6 @@
 // What the page knows of one site in one run of vplant. The stream keeps it current, and the views listen to it.
 import { ApiError, get } from "./api.js";
-import { report } from "./dom.js";
+import { showProblem } from "./dom.js";
 import { timeOfDay } from "./format.js";
 
 const LOG_SIZE = 500;
@@ -135,8 +135,8 @@ export class Live {
 
 /**
  * The banner says when vplant is gone.
- * @param {unknown} error
+ * @param {Error} error
  */
 function reportUnlessGone(error) {
-  if (!(error instanceof ApiError && [0, 503].includes(error.status))) report(Promise.reject(error));
+  if (!(error instanceof ApiError && [0, 503].includes(error.status))) showProblem(error);
 }

@@ -1,7 +1,7 @@
 // Connects to vplant, shows the chosen site, and connects again whenever the stream is lost.
-import { ApiError, events, get, getAll, useToken } from "./api.js";
+import { ApiError, events, get, getAll, hasToken, useToken } from "./api.js";
 import { controlPaths } from "./controls.js";
-import { byId, field, fill, form, h, refill, select } from "./dom.js";
+import { byId, dismissProblem, field, form, h, refill, select } from "./dom.js";
 import { mountFrame } from "./frame.js";
 import { icon } from "./icons.js";
 import { Live } from "./live.js";
@@ -31,7 +31,7 @@ function askForToken() {
     const prompt = form(
       () => resolve(input.value),
       {},
-      field("This vplant needs its token", input),
+      field(hasToken() ? "That token was refused. Try again" : "This vplant needs its token", input),
       h("button", { class: "primary" }, "Connect"),
     );
     refill(byId("connection"), Math.random(), () => [prompt]);
@@ -64,7 +64,7 @@ function show(next) {
   shown = new AbortController();
   live = next;
   document.title = `${live.site.name} · vplant`;
-  fill(byId("notice"));
+  dismissProblem();
   mountFrame(live, shown.signal);
 }
 
@@ -134,6 +134,6 @@ function restart() {
 offerThemes(byId("theme"));
 document.addEventListener("visibilitychange", restart);
 window.addEventListener("hashchange", (event) => {
-  if ((new URLSearchParams(new URL(event.oldURL).hash.slice(1)).get("site") ?? "") !== placed("site")) restart();
+  if (placed("site", new URL(event.oldURL)) !== placed("site")) restart();
 });
 restart();

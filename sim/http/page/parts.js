@@ -1,5 +1,5 @@
 // The parts of a diagram: which quantities each follows, and what it makes of them.
-import { IDLE_W, duration, power, signedPower, words } from "./format.js";
+import { IDLE_W, duration, joined, power, signedPower, words } from "./format.js";
 import { linkTo } from "./place.js";
 
 /**
@@ -178,9 +178,10 @@ const DEVICES = {
     read: ({ watts, state, seconds, mode }) => ({
       figure: countingDown(stateName(state), seconds),
       inflowW: -watts,
-      note: [mode && words(String(mode)), bySign(watts, `gives ${power(watts)}`, `takes ${power(watts)}`, "")]
-        .filter(Boolean)
-        .join(" · "),
+      note: joined(" · ", [
+        mode && words(String(mode)),
+        bySign(watts, `gives ${power(watts)}`, `takes ${power(watts)}`, ""),
+      ]),
     }),
   },
   charger: {

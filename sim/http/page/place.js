@@ -1,8 +1,8 @@
 // Where the user is, in the URL's fragment: #view=device&site=home&device=home.inverter.
 
-/** @param {string} key */
-export function placed(key) {
-  return new URLSearchParams(location.hash.slice(1)).get(key) ?? "";
+/** @param {string} key @param {{ hash: string }} url */
+export function placed(key, url = location) {
+  return new URLSearchParams(url.hash.slice(1)).get(key) ?? "";
 }
 
 /** @param {Record<string, string>} place @returns {string} a link to it, on the present site unless it names one */

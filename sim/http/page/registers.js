@@ -1,7 +1,7 @@
 // A device's registers as a master would read them now, and which of them the masters do read.
 import { get, getAll } from "./api.js";
 import { field, h, select, setText } from "./dom.js";
-import { duration, hex, measure, number } from "./format.js";
+import { duration, hex, joined, measure, number } from "./format.js";
 import { Listing } from "./listing.js";
 import { linkTo, placed, remember } from "./place.js";
 
@@ -26,15 +26,13 @@ const SORTS = {
  * @param {Register} it
  */
 function encoding({ type, bit, width = 1, count, word_order: order, scale = 1, offset = 0 }) {
-  return [
+  return joined(", ", [
     type,
     bit !== undefined && (width > 1 ? `bits ${bit}–${bit + width - 1}` : `bit ${bit}`),
     count > 1 && order === "low_first" && "low word first",
     scale !== 1 && `× ${number(scale)}`,
     offset !== 0 && `${offset < 0 ? "−" : "+"} ${number(Math.abs(offset))}`,
-  ]
-    .filter(Boolean)
-    .join(", ");
+  ]);
 }
 
 /** @param {Register["polls"]} polls */
@@ -66,7 +64,7 @@ function makeRow(register, device) {
       h("span", {}, name || "reserved"),
       " ",
       edit,
-      h("small", {}, [encoding(register), access === "w" && "write only", help].filter(Boolean).join(" · ")),
+      h("small", {}, joined(" · ", [encoding(register), access === "w" && "write only", help])),
     ),
     h("td", { class: "raw" }, raw),
     h("td", { class: "value" }, value),

@@ -1,7 +1,7 @@
 // A device's settings, by name and in their units, as on its own panel.
 import { get, setValue } from "./api.js";
 import { form, h, select, setText } from "./dom.js";
-import { measure, number, unitSign } from "./format.js";
+import { joined, measure, number, unitSign } from "./format.js";
 import { Listing } from "./listing.js";
 
 /** @typedef {Quantity & { name: string, drawn?: ReturnType<typeof makeRow> }} Setting */
@@ -28,9 +28,7 @@ function editor({ name, type, choices = [], max_length: maxlength }) {
 /** @param {Setting} setting */
 function facts({ type, min, max, unit, eeprom, help }) {
   const range = type === "number" && typeof min === "number" && typeof max === "number";
-  return [range ? `${number(min)} to ${measure(max, unit)}` : unitSign(unit), eeprom && "EEPROM", help]
-    .filter(Boolean)
-    .join(" · ");
+  return joined(" · ", [range ? `${number(min)} to ${measure(max, unit)}` : unitSign(unit), eeprom && "EEPROM", help]);
 }
 
 /** @param {Setting} setting */

@@ -1,7 +1,7 @@
 // The state of the site in a sentence or two, and the button that cuts the grid.
 import { setValue } from "./api.js";
 import { button, h, refill, report, setText } from "./dom.js";
-import { IDLE_W, counted, power } from "./format.js";
+import { IDLE_W, counted, joined, power } from "./format.js";
 import { icon } from "./icons.js";
 import { batteriesOf, drawnDevices } from "./topology.js";
 
@@ -67,15 +67,13 @@ function detail(live) {
   const upses = upsesOf(live.site);
   const onBattery = upses.filter((it) => live.values[`${it.path}.supply`] === "battery").length;
   const faulty = live.site.devices.filter((it) => it.active_faults.length).length;
-  return [
+  return joined(" ", [
     `${uses.join("; ")}.`,
     onBattery &&
       (upses.length === 1 ? "The UPS has taken over." : `${onBattery} of ${upses.length} UPSs run on battery.`),
     load >= IDLE_W && live.value("source") === "none" && live.value("load.demand_w") > 0 && "Some loads have no power.",
     faulty && `Alarms on ${counted(faulty, "device")}.`,
-  ]
-    .filter(Boolean)
-    .join(" ");
+  ]);
 }
 
 /** @param {Live} live @param {AbortSignal} signal */

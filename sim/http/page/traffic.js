@@ -1,13 +1,13 @@
-// The frames on the links, decoded, and the review of the master.
+// The frames on the links, decoded, beneath the review of the master.
 import { get } from "./api.js";
-import { button, field, fill, h, panel, refill, select, setText } from "./dom.js";
-import { counted, onSite, timeOfDay, words } from "./format.js";
+import { button, field, fill, h, panel, refill, searchField, select, setText } from "./dom.js";
+import { counted, joined, onSite, timeOfDay } from "./format.js";
 import { icon } from "./icons.js";
+import { review } from "./review.js";
 
 /** @typedef {import("./live.js").Live} Live */
 
 const PAUSE_MS = 600,
-  REVIEW_PAUSE_MS = 1500,
   FRAMES_KEPT = 200;
 const WRITES = [0x05, 0x06, 0x0f, 0x10, 0x15, 0x16, 0x17];
 
@@ -112,47 +112,9 @@ function frames(live, signal) {
     held = !held;
     setText(hold, held ? "Follow" : "Hold");
   });
-  const searching = field("Search", search);
-  searching.classList.add("grow");
-  return panel(
-    "Frames, the latest first",
-    h("div", { class: "toolbar" }, searching, field("Show", sort), field("Link", link), field("Device", device), hold),
-    counts(live, signal),
-    list,
-    empty,
-  );
-}
-
-/** @param {Live} live @param {AbortSignal} signal */
-function review(live, signal) {
-  const list = h("ul", { id: "review", tabindex: 0, "aria-label": "Findings" });
-  const element = panel("", list);
-  const item = (/** @type {Finding} */ it) =>
-    h(
-      "li",
-      {},
-      icon("alarm"),
-      h(
-        "span",
-        {},
-        h("b", {}, words(it.kind), it.count > 1 && ` ×${it.count}`),
-        it.device && ` on ${onSite(it.device)}`,
-        `: ${it.text}`,
-      ),
-    );
-  live.repeat(REVIEW_PAUSE_MS, signal, async () => {
-    /** @type {{ findings: Finding[], left_out: number }} */
-    const { findings, left_out: leftOut } = await get("review");
-    const here = findings.filter((it) => !it.device || live.device(it.device));
-    setText(element.children[0], `Review of the master${here.length ? `: ${counted(here.length, "finding")}` : ""}`);
-    refill(list, [here, leftOut], () => [
-      here.length
-        ? here.map(item)
-        : h("li", { class: "muted" }, "No findings. What would go wrong on a real site is listed here."),
-      leftOut > 0 && h("li", { class: "muted" }, `${counted(leftOut, "more finding")} had no room.`),
-    ]);
-  });
-  return element;
+  const filters = [searchField(search), field("Show", sort), field("Link", link), field("Device", device)];
+  const toolbar = h("div", { class: "toolbar" }, filters, hold);
+  return panel("Frames, the latest first", toolbar, counts(live, signal), list, empty);
 }
 
 /** @param {Live} live @param {AbortSignal} signal */
@@ -161,14 +123,12 @@ function counts(live, signal) {
   live.on(["site"], signal, () => {
     const texts = live.site.links.map(({ name, counts: it }) => [
       name,
-      [
+      joined(", ", [
         counted(it.requests, "request"),
         it.exceptions && `${it.exceptions} refused`,
         it.unanswered && `${it.unanswered} unanswered`,
         it.garbage && `${it.garbage} garbled`,
-      ]
-        .filter(Boolean)
-        .join(", "),
+      ]),
     ]);
     refill(element, texts, () => texts.map(([name, text]) => h("span", { class: "chip" }, h("b", {}, name), text)));
   });

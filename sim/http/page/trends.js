@@ -1,6 +1,6 @@
 // Trends: any quantities against simulated time, in one plot for each unit.
 import { get } from "./api.js";
-import { button, field, fill, form, h, panel, refill, report, select, setText } from "./dom.js";
+import { button, field, fill, form, h, panel, refill, report, select, setText, showProblem } from "./dom.js";
 import { onSite } from "./format.js";
 import { happeningList, happenings } from "./happenings.js";
 import { icon } from "./icons.js";
@@ -49,6 +49,16 @@ async function describe(path) {
 }
 
 /**
+ * A bookmark may name a quantity that this plant lacks. The others are still worth showing.
+ * @param {string[]} paths
+ * @returns {Promise<Quantity[]>}
+ */
+async function describeKnown(paths) {
+  const described = await Promise.all(paths.map((it) => describe(it).catch(showProblem)));
+  return described.flatMap((it) => it || []);
+}
+
+/**
  * Quantities share a plot if they have one unit.
  * @param {Quantity[]} quantities
  * @returns {Series[][]}
@@ -94,7 +104,7 @@ function picker(live, add) {
     );
   };
   owner.onchange = () => report(load());
-  report(load());
+  load().catch(showProblem);
   const submit = () =>
     report(
       add(`${owner.value}.${input.value.trim()}`).then(() => {
@@ -183,7 +193,7 @@ export function trendsView(live, signal) {
     redraw();
   };
   const paths = placed("paths") ? placed("paths").split(",").slice(0, SERIES_MAX) : usualPaths(live.site);
-  report(Promise.all(paths.map(describe)).then((it) => signal.aborted || show(it)));
+  describeKnown(paths).then((it) => signal.aborted || show(it));
   signal.addEventListener("abort", discard);
   return [
     h("div", { class: "panel toolbar" }, field("Time span", span), picker(live, add)),

@@ -81,7 +81,7 @@ interface Register {
   polls?: { count: number; period_s: number | null; age_s: number };
 }
 
-interface DeviceFault { name: string; active: boolean; forced: boolean; help?: string }
+interface DeviceFault { name: string; forced: boolean }
 
 interface Write extends Entry {
   address: number;
@@ -104,7 +104,6 @@ interface Traffic extends Entry {
   unit?: number;
   function?: number;
   reply?: string | null;
-  exception?: number | null;
 }
 
 interface LessonStep {
@@ -121,7 +120,7 @@ interface LessonStep {
   confirmation?: string;
 }
 
-interface Lesson { title: string; step_count: number; finished: boolean; step?: LessonStep; ending?: string }
+interface Lesson { title: string; step_count: number; step?: LessonStep; ending?: string }
 
 /** Chart.js, which index.html loads. Debian's package of it has no types. */
 declare const Chart: new (canvas: HTMLCanvasElement, config: object) => any;

@@ -83,7 +83,9 @@ export class Wiring {
       const children = shown.filter((it) => it.parent === card),
         box = this.box(card);
       if (!children.length) return "";
-      return layout === "spread" ? this.drawFan(children, box) : this.drawTaps(children, box.left + TRUNK, box.bottom);
+      if (layout !== "spread") return this.drawTaps(children, box.left + TRUNK, box.bottom);
+      this.drawFan(children, box);
+      return "";
     });
     this.trunks.setAttribute("d", trunks.join(""));
   }
@@ -131,7 +133,6 @@ export class Wiring {
         [x, top],
       ]);
     });
-    return "";
   }
 
   /**
