@@ -25,7 +25,7 @@ local inverter = home:device("bytewatt.tph", {
 })
 local meter = home:device("eastron.sdm630", { name = "meter", at = "grid" })
 
-plant.tcp{ name = "lan", port = plant.args.port, units = { [0x55] = inverter, [2] = meter } }
+plant.tcp{ name = "lan", host = plant.args.host, port = plant.args.port, units = { [0x55] = inverter, [2] = meter } }
 
 local settings, battery = inverter.settings, inverter.battery
 

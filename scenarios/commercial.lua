@@ -1,12 +1,15 @@
 -- A factory that shaves its peaks: a PCS and two PBD solar chargers on one battery, that battery's BMS, a grid meter
 -- and the UPS of the server room. The PCS caps the import at 150 kW, and feeds the factory in an outage at 16:00.
 --
---   vplant run commercial [--speed 60] [--set hour=9] [--set port=5020] [--set path=/tmp/vplant-bus]
+--   vplant run commercial [--speed 60] [--set hour=9] [--set step=200ms]
 local plant = require "vplant"
 
 local CAP_W = 150e3
 
-plant.clock{ start = ("2026-06-17T%02d:00:00+02:00"):format(plant.args.hour or 9), step = plant.args.step or "200ms" }
+local first_hour = math.tointeger(tonumber(plant.args.hour or 9))
+if not first_hour or first_hour < 0 or first_hour > 23 then error("--set hour must be 0 to 23, with no fraction", 0) end
+
+plant.clock{ start = ("2026-06-17T%02d:00:00+02:00"):format(first_hour), step = plant.args.step or "200ms" }
 
 local function factory_w(seconds)
   local hour = plant.hour(seconds)
@@ -47,7 +50,7 @@ local ups = site:device("east.ea660", {
 })
 
 local units = { [1] = pcs, [2] = east, [3] = west, [4] = bms, [5] = meter, [6] = ups }
-plant.tcp{ name = "lan", port = plant.args.port, units = units }
+plant.tcp{ name = "lan", host = plant.args.host, port = plant.args.port, units = units }
 plant.serial{ name = "bus", path = plant.args.path, baud = 9600, stop_bits = 2, units = units }
 
 plant.script(function()

@@ -1,11 +1,11 @@
 -- A day in the life of a JD Auspice HBI on a farm: a tariff with three periods, a sunny noon with no export, an outage
 -- and an hour under an EMS.
---   vplant run jda_day --speed max [--set port=5020] [--set path=FILE]
+--   vplant run jda_day --speed max
 local plant = require "vplant"
 
-plant.clock { start = "2026-05-12T00:00:00+02:00", step = "1s" }
+plant.clock{ start = "2026-05-12T00:00:00+02:00", step = "1s" }
 
-local farm = plant.site { name = "farm" }
+local farm = plant.site{ name = "farm" }
 local inverter = farm:device("jda.hbi", {
   name = "inverter", rated_w = 100e3,
   pv = { peak_w = 110e3, loss_pct = 10 },
@@ -19,8 +19,8 @@ local inverter = farm:device("jda.hbi", {
 local meter = farm:device("eastron.sdm630", { name = "meter", at = "grid" })
 
 local units = { [1] = inverter, [2] = meter }
-plant.tcp { name = "lan", port = plant.args.port, units = units }
-plant.serial { name = "bus", baud = 9600, stop_bits = 2, path = plant.args.path, units = units }
+plant.tcp{ name = "lan", host = plant.args.host, port = plant.args.port, units = units }
+plant.serial{ name = "bus", baud = 9600, stop_bits = 2, path = plant.args.path, units = units }
 
 local battery, grid, settings = inverter.battery, farm.grid, inverter.settings
 

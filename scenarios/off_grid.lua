@@ -2,9 +2,9 @@
 -- generator steps in when the battery runs low. Watch it with --speed 600, or judge it with --speed max.
 local plant = require "vplant"
 
-plant.clock { start = "2026-06-21T00:00:00+02:00", step = "1s" }
+plant.clock{ start = "2026-06-21T00:00:00+02:00", step = "1s" }
 
-local lodge = plant.site {
+local lodge = plant.site{
   name = "lodge", latitude = 47.3, longitude = 11.4,
   grid = { online = false },
   load = { power_w = 1200 },
@@ -30,8 +30,8 @@ local units = {
   [3] = lodge:device("eastron.sdm630", { name = "load_meter", at = lodge.load }),
   [4] = lodge:device("eastron.sdm630", { name = "generator_meter", at = lodge.generator }),
 }
-plant.tcp { name = "lan", port = plant.args.port, units = units }
-plant.serial { name = "bus", baud = 19200, units = units }
+plant.tcp{ name = "lan", host = plant.args.host, port = plant.args.port, units = units }
+plant.serial{ name = "bus", path = plant.args.path, baud = 19200, units = units }
 
 local function at(time, story, condition)
   plant.wait_until(time)

@@ -1,10 +1,10 @@
 -- A day in the life of a Sofar HYD: a cheap night, a sunny day under an export limit, an outage and a shaved peak.
---   vplant run sofar_day --speed max [--set model=hyd_1ph] [--set port=5020] [--set path=FILE]
+--   vplant run sofar_day --speed max [--set model=hyd_1ph]
 local plant = require "vplant"
 
-plant.clock { start = "2026-05-12T00:00:00+02:00", step = "1s" }
+plant.clock{ start = "2026-05-12T00:00:00+02:00", step = "1s" }
 
-local home = plant.site { name = "home", load = { power_w = 300 } }
+local home = plant.site{ name = "home", load = { power_w = 300 } }
 local inverter = home:device("sofar." .. (plant.args.model or "hyd_3ph"), {
   name = "inverter", rated_w = 6000,
   pv = { peak_w = 6500, loss_pct = 10 },
@@ -21,8 +21,8 @@ local inverter = home:device("sofar." .. (plant.args.model or "hyd_3ph"), {
 local meter = home:device("eastron.sdm630", { name = "meter", at = "grid" })
 
 local units = { [1] = inverter, [2] = meter }
-plant.tcp { name = "lan", port = plant.args.port, units = units }
-plant.serial { name = "bus", baud = 9600, path = plant.args.path, units = units }
+plant.tcp{ name = "lan", host = plant.args.host, port = plant.args.port, units = units }
+plant.serial{ name = "bus", baud = 9600, path = plant.args.path, units = units }
 
 local battery, grid, settings = inverter.battery, home.grid, inverter.settings
 

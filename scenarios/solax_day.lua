@@ -2,11 +2,11 @@
 -- contact, an outage and the evening. Watch it with --speed 600, or judge it with --speed max.
 local plant = require "vplant"
 
-plant.clock { start = "2026-06-21T00:00:00+02:00", step = "1s" }
+plant.clock{ start = "2026-06-21T00:00:00+02:00", step = "1s" }
 
 local EXPORT_LIMIT_W = 3000
 
-local home = plant.site { name = "home", latitude = 52.5, longitude = 13.4, load = { power_w = 300 } }
+local home = plant.site{ name = "home", latitude = 52.5, longitude = 13.4, load = { power_w = 300 } }
 local inverter = home:device("solax.x3_hybrid_g4", {
   name = "inverter",
   rated_w = 10000,
@@ -23,8 +23,8 @@ local inverter = home:device("solax.x3_hybrid_g4", {
 local meter = home:device("eastron.sdm630", { name = "meter", at = "grid" })
 
 local units = { [1] = inverter, [2] = meter }
-plant.tcp { name = "lan", port = plant.args.port, units = units }
-plant.serial { name = "bus", baud = 19200, units = units }
+plant.tcp{ name = "lan", host = plant.args.host, port = plant.args.port, units = units }
+plant.serial{ name = "bus", path = plant.args.path, baud = 19200, units = units }
 
 local function grid_is_near(power_w)
   return math.abs(meter.reading.power_w - power_w) < 20

@@ -1,13 +1,13 @@
 -- A day in the life of a SunSpec hybrid under an EMS: a cheap night, a curtailed noon, an outage and a sale.
---   vplant run sunspec_day --speed max [--set rated_w=50000] [--set port=5020]
+--   vplant run sunspec_day --speed max [--set rated_w=50000]
 local plant = require "vplant"
 
-plant.clock { start = "2026-05-12T00:00:00+02:00", step = "1s" }
+plant.clock{ start = "2026-05-12T00:00:00+02:00", step = "1s" }
 
-local rated_w = tonumber(plant.args.rated_w) or 10000
+local rated_w = tonumber(plant.args.rated_w or 10000) or error("--set rated_w must be a number of watts", 0)
 local base_w = 0.05 * rated_w
 
-local home = plant.site { name = "home", grid = { resistance_ohm = 1000 / rated_w }, load = { power_w = base_w } }
+local home = plant.site{ name = "home", grid = { resistance_ohm = 1000 / rated_w }, load = { power_w = base_w } }
 local inverter = home:device("sunspec.hybrid", {
   name = "inverter", rated_w = rated_w,
   pv = { peak_w = rated_w, loss_pct = 10 },
@@ -16,7 +16,7 @@ local inverter = home:device("sunspec.hybrid", {
 })
 local meter = home:device("sunspec.meter", { name = "meter", at = "grid", rated_w = 3 * rated_w })
 
-plant.tcp { name = "lan", port = plant.args.port, units = { [1] = inverter, [2] = meter } }
+plant.tcp{ name = "lan", host = plant.args.host, port = plant.args.port, units = { [1] = inverter, [2] = meter } }
 
 local battery, grid, settings = inverter.battery, home.grid, inverter.settings
 

@@ -33,4 +33,4 @@ local inverter = home:device("solax.x3_hybrid_g4", {
   battery = { capacity_wh = args.battery_wh or 11600, soc_pct = 20 },
 })
 
-if args.port then plant.tcp{ name = "lan", port = args.port, units = { [1] = inverter } } end
+if args.port then plant.tcp{ name = "lan", host = args.host, port = args.port, units = { [1] = inverter } } end

@@ -4,4 +4,4 @@
 -- Read back and discard what was sent.
 local site = require "lib.site"()
 
-site.bus:fault { kind = "echo" }
+site.bus:fault{ kind = "echo" }

@@ -6,5 +6,5 @@
 local plant = require "vplant"
 local site = require "lib.site"()
 
-site.lan:fault { kind = "delay", by = "next_request", every = 7 }
-site.bus:fault { kind = "delay", by = plant.args.late_by or "1.5s", every = 7 }
+site.lan:fault{ kind = "delay", by = "next_request", every = 7 }
+site.bus:fault{ kind = "delay", by = plant.args.late_by or "1.5s", every = 7 }

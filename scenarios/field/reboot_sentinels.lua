@@ -10,6 +10,6 @@ plant.script(function()
   duties.balance(site, 1500)
   plant.wait "10s"
   site.inverter:reboot "3s"
-  site.inverter:sensor_fault { kind = "sentinel", raw = 0x80000000, duration = "23s" }
+  site.inverter:sensor_fault{ kind = "sentinel", raw = 0x80000000, duration = "23s" }
   duties.balance(site, 9000, "2m")
 end)

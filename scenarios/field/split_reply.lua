@@ -3,4 +3,4 @@
 -- Read until the header's length is there. One recv is not one frame.
 local site = require "lib.site"()
 
-site.lan:fault { kind = "split", at = -1, by = "20ms" }
+site.lan:fault{ kind = "split", at = -1, by = "20ms" }

@@ -3,4 +3,4 @@
 -- Discard that reply, ask again, and do not take one bad reply for a dead device.
 local site = require "lib.site"()
 
-site.lan:fault { kind = "wrong_id", every = 7 }
+site.lan:fault{ kind = "wrong_id", every = 7 }

@@ -14,7 +14,7 @@ plant.script(function()
   duties.balance(site, 1500)
   plant.wait "10s"
   night(site)
-  site.inverter:sensor_fault { kind = "zero", duration = "3m" }
+  site.inverter:sensor_fault{ kind = "zero", duration = "3m" }
   plant.wait "3m"
   duties.balance(site, 9000)
 end)

@@ -1,5 +1,4 @@
 -- The plant of the lessons: a home on which nothing moves unless the learner or the lesson moves it.
--- `--set port=N` and `--set path=PATH` place its links.
 local plant = require "vplant"
 
 plant.clock{ start = "2026-06-21T11:00:00+02:00", step = "100ms" }
@@ -16,7 +15,7 @@ local meter = home:device("eastron.sdm630", { name = "meter", at = "grid" })
 local ups = home:device("east.ea660", { name = "ups", rated_w = 10000, load = 900 })
 
 local units = { [1] = inverter, [2] = meter, [3] = ups }
-local lan = plant.tcp{ name = "lan", port = plant.args.port, units = units }
+local lan = plant.tcp{ name = "lan", host = plant.args.host, port = plant.args.port, units = units }
 local bus = plant.serial{ name = "bus", path = plant.args.path, baud = 19200, units = units }
 
 local classroom = { home = home, inverter = inverter, meter = meter, ups = ups, bus = bus }
@@ -27,7 +26,7 @@ local classroom = { home = home, inverter = inverter, meter = meter, ups = ups, 
 ---@return fun(): string[]
 function classroom.mbpoll(options, value)
   return function()
-    return { ("mbpoll -p %d -0 -1 %s 127.0.0.1%s"):format(lan.port, options, value and " " .. value or "") }
+    return { ("mbpoll -p %d -0 -1 %s %s%s"):format(lan.port, options, lan.host, value and " " .. value or "") }
   end
 end
 

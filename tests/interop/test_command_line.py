@@ -22,14 +22,25 @@ def run(folder, scenario, *flags):
     return result
 
 
-def test_every_listed_scenario_loads_by_name_and_no_module_is_listed(tmp_path):
+def test_every_listed_scenario_runs_by_name_where_it_is_told_and_no_module_is_listed(tmp_path):
     listed = json.loads(vplant("scenarios", "--format", "json").stdout)
     names = [it["scenario"] for it in listed]
     assert {"home", "year", "field/late_reply"} <= set(names)
     assert not any(name.endswith(("site", "classroom")) for name in names)
     for it in listed:
-        result = vplant("check", it["scenario"], cwd=tmp_path)
-        assert result.returncode == 0 and it["title"], result.stderr
+        # A day that is cut short leaves its expectations open, so only the ready file counts.
+        ready = tmp_path / f"{it['scenario'].replace('/', '-')}.json"
+        places = ["--set", "host=127.0.0.2", "--set", "sites=1" if it["scenario"] == "fleet" else "path=line"]
+        result = vplant("run", it["scenario"], "--set", "port=0", *places, "--until", 0, "--http", 0,
+                        "--ready-file", ready, cwd=tmp_path)
+        assert ready.exists() and it["title"] and "TCP on 127.0.0.2" in result.stderr, result.stderr
+        assert json.loads(ready.read_text())["links"].get("bus", {"path": "/line"})["path"].endswith("/line")
+
+
+@pytest.mark.parametrize("scenario, option", [("commercial", "hour=9.5"), ("sunspec_day", "rated_w=big")])
+def test_a_bad_option_of_a_shipped_scenario_is_named(scenario, option):
+    result = vplant("check", scenario, "--set", option)
+    assert result.returncode == 2 and f"--set {option.split('=')[0]} must be" in result.stderr
 
 
 def test_a_name_brings_the_page_and_a_file_does_not(tmp_path):

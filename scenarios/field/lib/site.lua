@@ -2,9 +2,10 @@
 -- TCP link "lan" and on the serial link "bus". Both take a free place, unless --set port=N or --set path=PATH is given.
 local duties = require "lib.duties"
 local plant = require "vplant"
+local args = plant.args
 
 ---@class FieldSite
----@field home table
+---@field home Site
 ---@field inverter Device
 ---@field meter Device
 ---@field lan Link
@@ -20,7 +21,7 @@ end
 ---@return FieldSite
 return function(options)
   options = options or {}
-  local home = plant.site { name = "home", latitude = 52.5, longitude = 13.4, load = { power_w = 600 } }
+  local home = plant.site{ name = "home", latitude = 52.5, longitude = 13.4, load = { power_w = 600 } }
   local inverter = home:device("solax.x3_hybrid_g4", with({
     name = "inverter", rated_w = 10000,
     pv = { peak_w = 8000, tilt = 30, azimuth = 180 },
@@ -31,8 +32,8 @@ return function(options)
   local units = { [1] = inverter, [2] = meter }
   local site = {
     home = home, inverter = inverter, meter = meter,
-    lan = plant.tcp(with({ name = "lan", port = plant.args.port or 0, units = units }, options.lan)),
-    bus = plant.serial(with({ name = "bus", path = plant.args.path, units = units }, options.bus)),
+    lan = plant.tcp(with({ name = "lan", host = args.host, port = args.port or 0, units = units }, options.lan)),
+    bus = plant.serial(with({ name = "bus", path = args.path, units = units }, options.bus)),
   }
   duties.prepare(site)
   if plant.has_ems and not options.own_story then

@@ -14,6 +14,7 @@ local links = {}
 ---@field framing "mbap"|"rtu"|"ascii"
 ---@field gateway boolean
 ---@field units table<integer, Device> of several that collide, the first
+---@field host string? of a network link
 ---@field port integer? the one in use, once the plant runs
 ---@field path string? likewise
 local Link = {}

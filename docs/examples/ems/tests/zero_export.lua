@@ -1,7 +1,7 @@
 -- A whole summer day, in which the battery fills and PV must then be curtailed.
 local plant = require "vplant"
 
-plant.clock { start = "2026-06-21T00:00:00+02:00", step = "10s" }
+plant.clock{ start = "2026-06-21T00:00:00+02:00", step = "10s" }
 local home, inverter = require "lib.site" {
   by = "1m", inverter = { pv = { peak_w = 8000 }, battery = { capacity_wh = 11600, soc_pct = 60 } },
 }
