@@ -174,6 +174,6 @@ def test_make_install_outlives_the_checkout_and_uninstall_undoes_it(scratch, fol
 
     own = prefix / "share/vplant/devices/mine.csv"
     own.touch()
-    make(ROOT, "uninstall", *place)
+    make(ROOT, "uninstall", place[0], "HOME=/opt", "PREFIX=~/energy")
     assert [path for path in prefix.rglob("*") if not path.is_dir()] == [own]
     assert not (prefix / "share/doc/vplant").exists()
