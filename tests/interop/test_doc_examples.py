@@ -16,7 +16,8 @@ SETTING = PRELUDE + """local home = plant.site{ name = "home" }
 
 
 @pytest.mark.parametrize("page, source", [pytest.param(page, block, id=f"{page.stem}-{number}")
-                                          for page in PAGES for number, block in enumerate(blocks(page, "lua"))])
+                                          for page in PAGES if page.stem != "testing"  # see test_guide.py
+                                          for number, block in enumerate(blocks(page, "lua"))])
 def test_a_lua_example_runs(tmp_path, page, source):
     for block in filter(file_name, blocks(page, "lua")):
         (tmp_path / file_name(block)).parent.mkdir(exist_ok=True)

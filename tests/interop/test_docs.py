@@ -27,6 +27,12 @@ def test_generated_tables_are_current_and_links_lead_somewhere(page):
         assert target.exists() and (not anchor or anchor in anchors(target)), f"{file}#{anchor}"
 
 
+def test_the_architecture_names_only_files_that_exist():
+    names = re.findall(r"`([\w/]+\.(?:c|h|lua))`", (ROOT / "docs/architecture.md").read_text())
+    files = [str(path) for folder in ("sim", "pty", "devices") for path in (ROOT / folder).rglob("*.*")]
+    assert names and [name for name in names if not any(file.endswith(f"/{name}") for file in files)] == []
+
+
 def test_the_readme_links_every_page():
     readme, *pages = PAGES
     assert [page.name for page in pages if f"({page.relative_to(ROOT)})" not in readme.read_text()] == []

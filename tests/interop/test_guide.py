@@ -41,6 +41,16 @@ def test_a_command_of_the_guide_passes(tmp_path, command):
     assert result.returncode == 0, result.stdout
 
 
+def test_the_guides_test_passes_only_with_an_ems(tmp_path):
+    [source] = blocks(GUIDE, "lua")
+    (tmp_path / "my_test.lua").write_text(source)
+    alone = vplant("test", "my_test.lua", cwd=tmp_path)
+    assert alone.returncode == 1 and "'the battery takes the load' did not" in alone.stdout
+    steered = vplant("test", "my_test.lua", "--advance-on-poll", "home.meter.power=1s", "--",
+                     BUILD / "example-ems", "--period", 0, "--gap", 0, cwd=tmp_path)
+    assert steered.returncode == 0, steered.stdout
+
+
 def test_every_field_scenario_has_its_mistake():
     assert {name for name, _ in MISTAKES} == {path.stem for path in (ROOT / "scenarios/field").glob("*.lua")}
 
