@@ -11,13 +11,13 @@ commands() {
     done | sed 's/\\/\\e/g; s/-/\\-/g; s/'\''/\\(aq/g' | awk -F '  +' '
         sub(/^Usage: /, "") { print ".SS \"" $0 "\""; section = "summary"; next }
         /^Options:/ { section = "options"; next }
-        /^Examples:/ { if (same) print ".PP\nAs above: " same "."; same = ""; section = "examples"; next }
+        /^Examples:/ { if (same) print ".PP\nAs above: " same; same = ""; section = "examples"; next }
         /^$/ || /^  \\-\\-help/ { next }
         section == "summary" { print }
         section == "options" && seen[$2, $3]++ { same = same (same ? ", " : "") "\\fB" $2 "\\fR"; next }
         section == "options" { print ".TP\n.B " $2 "\n\\&" $3 }
         section == "examples" && sub(/^  # /, "") { print ".PP\n" $0 ":"; next }
-        section == "examples" { print ".RS\n.EX\n" substr($0, 3) "\n.EE\n.RE" }'
+        section == "examples" { print ".RS\n.EX\n" substr($0, 3) "\n.EE\n.nh\n.RE" }'
 }
 
 COMMANDS=$(commands) VERSION=$("$vplant" --version) PREFIX=$2 \
