@@ -24,10 +24,10 @@ RUN_ELSEWHERE = {
     "vplant run home --set host=172.17.0.1": "test_clients.py",
     "man vplant": "test_install.py",
 }
-# Only these may be marked "(not run)". They need a cluster, an engine or libFuzzer, or would change this machine.
-CANNOT_RUN = ("srun ", "kubectl ", "docker ", "sudo ", "build/fuzz/")
+# Only these may be marked "(not run)". They need a cluster, an engine, a screen, libFuzzer or root.
+CANNOT_RUN = ("srun ", "kubectl ", "docker ", "sudo ", "wireshark ", "build/fuzz/")
 # A sentence may name any program, so only these are started.
-HARMLESS = ("vplant ", "make ", "mbpoll ", "iconv -l", "ulimit -Hn")
+HARMLESS = ("vplant ", "make ", "mbpoll ", "mkfifo ", "iconv -l", "ulimit -Hn")
 # What stands in for the capitals of a synopsis.
 SAMPLES = {
     "SCENARIO... [-- COMMAND]": "my_site.lua -- ./my-ems", "SCENARIO": "my_site.lua", "PROFILE": "eastron.sdm630",
