@@ -1,6 +1,7 @@
 #include "sim/cli/target.h"
 
 #include "sim/base/times.h"
+#include "sim/modbus/parity.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -65,12 +66,11 @@ static int take_duration(const char *given, const char *flag, int64_t *ms, struc
 
 static int parse_line(const char *const *given, struct vp_target *target, struct vp_error *err)
 {
-    static const char LETTERS[] = "NEO";
-    const int parity = choose(given[VP_FLAG_PARITY], (const char *[]){"none", "even", "odd"},
-                              (int)(strchr(LETTERS, target->parity) - LETTERS), err);
+    const int parity =
+        choose(given[VP_FLAG_PARITY], vp_parity_names, vp_parity_index(target->parity), err);
     if (parity < 0)
         return vp_error_prefix(err, -EINVAL, "--parity");
-    target->parity = LETTERS[parity];
+    target->parity = VP_PARITY_LETTERS[parity];
     if (take_whole(given[VP_FLAG_STOP_BITS], "--stop-bits", 2, &target->stop_bits, err) < 0 ||
         !target->stop_bits)
         return vp_error_set(err, -EINVAL, "--stop-bits must be 1 or 2");

@@ -2,6 +2,7 @@
 #include "sim/http/journal.h"
 #include "sim/http/routes.h"
 #include "sim/link/route.h"
+#include "sim/modbus/parity.h"
 
 static json_t *summarise_device(const struct vp_device *device)
 {
@@ -45,9 +46,8 @@ static json_t *describe_address(const struct vp_link_config *config)
 
 static json_t *describe_format(struct vp_format format)
 {
-    const char *parity = format.parity == 'E' ? "even" : format.parity == 'O' ? "odd" : "none";
     return json_pack("{sisisssi}", "baud", (int)format.baud, "data_bits", format.data_bits,
-                     "parity", parity, "stop_bits", format.stop_bits);
+                     "parity", vp_parity_name(format.parity), "stop_bits", format.stop_bits);
 }
 
 static json_t *describe_link(const struct vp_api *api, size_t index)

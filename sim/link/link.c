@@ -2,6 +2,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/link/transport.h"
+#include "sim/modbus/parity.h"
 #include "sim/modbus/rtu.h"
 
 #include <errno.h>
@@ -24,7 +25,7 @@ static int check_line(const struct vp_link_config *config, struct vp_error *err)
     if (format.baud < BAUD_MIN || format.baud > BAUD_MAX)
         return vp_error_set(err, -EINVAL, "baud %u is outside %d to %d", format.baud, BAUD_MIN,
                             BAUD_MAX);
-    if (format.parity != 'N' && format.parity != 'E' && format.parity != 'O')
+    if (!format.parity || !strchr(VP_PARITY_LETTERS, format.parity))
         return vp_error_set(err, -EINVAL, "parity must be none, even or odd");
     if (format.stop_bits != 1 && format.stop_bits != 2)
         return vp_error_set(err, -EINVAL, "stop_bits must be 1 or 2, not %u", format.stop_bits);

@@ -1,5 +1,7 @@
 #include "sim/master/snapshot.h"
 
+#include "sim/modbus/parity.h"
+
 #include <stdio.h>
 
 enum { FORMAT_VERSION = 1, WORDS_PER_LINE = 16 };
@@ -80,9 +82,8 @@ static json_t *content_of(const struct vp_image *image, const struct vp_space *s
 
 static json_t *line_of(const struct vp_target *target)
 {
-    const char *parity = target->parity == 'E' ? "even" : target->parity == 'O' ? "odd" : "none";
-    return json_pack("{sisisssi}", "unit", target->unit, "baud", target->baud, "parity", parity,
-                     "stop_bits", target->stop_bits);
+    return json_pack("{sisisssi}", "unit", target->unit, "baud", target->baud, "parity",
+                     vp_parity_name(target->parity), "stop_bits", target->stop_bits);
 }
 
 json_t *vp_snapshot_content(const struct vp_image *image, const struct vp_target *target,
