@@ -11,8 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* An update that raises a fault is run again, but firmware that keeps toggling one must not hang.
- */
+/* An update that raises a fault is run again, but one that keeps toggling it must not hang. */
 enum { UPDATE_ROUNDS = 8 };
 
 static void restore(struct vp_device *device, size_t index)

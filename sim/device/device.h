@@ -84,6 +84,8 @@ struct vp_device_listener {
     void *context;
     vp_write_listener *wrote;
     vp_fault_listener *fault;
+    /* A request has left the device's site stale, and is about to be answered. */
+    void (*unsettled)(void *context, const struct vp_device *device);
 };
 
 /* The review's note of a device's latest request. */

@@ -122,6 +122,43 @@ static void announce_read(const struct job *job)
         vp_device_update(job->device);
 }
 
+static void settle(const struct vp_device *device)
+{
+    if (device->equipment->site->stale && device->listener)
+        device->listener->unsettled(device->listener->context, device);
+}
+
+static void carry_out_read(const struct job *job, uint16_t *words)
+{
+    struct vp_device *device = job->device;
+    const struct vp_addresses addresses = job->request.read;
+    if (addresses.first < job->space->on_read_end)
+        announce_read(job);
+    settle(device);
+    if (device->sensor_faults)
+        vp_sensors_begin_read(device, job->space, addresses);
+    vp_registers_read(device, job->space, addresses, words);
+    if (device->sensor_faults)
+        vp_sensors_end_read(device);
+}
+
+static void serve(struct job *job, const uint8_t *pdu, size_t length)
+{
+    const int exception = admit(job, pdu, length);
+    if (exception) {
+        refuse(job, exception);
+        if (job->request.write.count)
+            report_unadmitted_write(job);
+        return;
+    }
+    if (job->request.write.count && !carry_out_write(job))
+        return;
+    uint16_t words[VP_READ_BITS_MAX];
+    if (job->request.read.count)
+        carry_out_read(job, words);
+    job->answer->length = vp_reply(&job->request, words, job->answer->pdu);
+}
+
 void vp_device_answer(struct vp_device *device, const uint8_t *pdu, size_t length,
                       struct vp_answer *answer)
 {
@@ -134,28 +171,9 @@ void vp_device_answer(struct vp_device *device, const uint8_t *pdu, size_t lengt
     }
     device->equipment->last_request_ms = device->equipment->site->now_ms;
 
-    struct job job;
+    struct job job; /* too large to clear for each request */
     job.device = device;
     job.answer = answer;
-    const int exception = admit(&job, pdu, length);
-    if (exception) {
-        refuse(&job, exception);
-        if (job.request.write.count)
-            report_unadmitted_write(&job);
-        return;
-    }
-    if (job.request.write.count && !carry_out_write(&job))
-        return;
-
-    uint16_t words[VP_READ_BITS_MAX];
-    if (job.request.read.count) {
-        if (job.request.read.first < job.space->on_read_end)
-            announce_read(&job);
-        if (device->sensor_faults)
-            vp_sensors_begin_read(device, job.space, job.request.read);
-        vp_registers_read(device, job.space, job.request.read, words);
-        if (device->sensor_faults)
-            vp_sensors_end_read(device);
-    }
-    answer->length = vp_reply(&job.request, words, answer->pdu);
+    serve(&job, pdu, length);
+    settle(device);
 }

@@ -43,3 +43,13 @@ def test_any_part_of_a_row_of_cells_reads_as_the_single_cells_do(start):
         words = plant.unit(1).input(address + numbers[0] - 1, len(numbers))
         assert words == [round(plant.get(f"home.bms.battery.cell{n}.{quantity}") / scale) for n in numbers]
         assert len(set(words)) > 2 and words[-2:] == [0, 0]
+
+
+def test_results_fit_a_write_before_the_next_step(start):
+    plant = start("""plant.tcp{ name = "lan", port = 0,
+        units = { plant.site{ name = "home" }:device("pylontech.hv", { name = "bms" }) } }""")
+    sleep_command, switching_value = 0x1090, 0x110F
+    plant.advance(5)
+    assert plant.unit(1).holding(switching_value) == [0b11]
+    plant.unit(1).write(sleep_command, 0x00AA)
+    assert plant.unit(1).holding(switching_value) == [0]
