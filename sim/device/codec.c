@@ -71,6 +71,23 @@ struct vp_rounding vp_codec_rounding(const struct vp_codec *codec)
     return rounding;
 }
 
+/* In groups of a fixed size, which the compiler turns into vector instructions. */
+void vp_codec_encode_words(const struct vp_codec *codec, const double *values, size_t count,
+                           uint16_t *words)
+{
+    enum { GROUP = 8 };
+    const double offset = codec->offset, scale = codec->scale;
+    const double low = codec->is_signed ? INT16_MIN : 0, high = low + UINT16_MAX;
+    for (; count >= GROUP; count -= GROUP, values += GROUP, words += GROUP) {
+        for (size_t i = 0; i < GROUP; i++) {
+            const double counts = (values[i] - offset) / scale;
+            words[i] = (uint16_t)(int32_t)vp_clamp(counts + copysign(0.5, counts), low, high);
+        }
+    }
+    for (size_t i = 0; i < count; i++)
+        words[i] = (uint16_t)vp_codec_encode(codec, values[i]);
+}
+
 static double counts_of(const struct vp_codec *codec, uint64_t raw)
 {
     if (codec->is_float) {

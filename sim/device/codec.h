@@ -3,6 +3,7 @@
 #define VP_CODEC_H
 #include <math.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 /* A number that occupies width bits. value = count * scale + offset. */
@@ -36,6 +37,10 @@ static inline uint64_t vp_codec_round(const struct vp_codec *codec,
         return (uint64_t)(int64_t)(counts + copysign(rounding->bias, counts));
     return vp_codec_encode(codec, value);
 }
+
+/* As vp_codec_encode for many values, none of them NaN, and 16 bits that do not wrap. */
+void vp_codec_encode_words(const struct vp_codec *codec, const double *values, size_t count,
+                           uint16_t *words);
 
 /* Reads the low width bits of raw. A float may come out as NaN or infinite. */
 double vp_codec_decode(const struct vp_codec *codec, uint64_t raw);

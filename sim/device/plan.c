@@ -95,11 +95,12 @@ static bool plan_flag(struct plan *plan, const struct vp_row *row, const struct 
 static void choose_source(struct vp_plan_item *item, const struct vp_term *term)
 {
     const struct vp_quantity *quantity = near_quantity(term);
+    const struct vp_codec *codec = &item->field->codec;
     if (term && term->source == VP_SOURCE_SETTING) {
         item->kind = VP_ITEM_SETTING;
         item->index = term->index;
     } else if (quantity && quantity->get) {
-        const bool in_series = quantity->get_series && item->low_at == item->high_at;
+        const bool in_series = quantity->get_series && codec->width == 16 && !codec->wraps;
         item->kind = in_series ? VP_ITEM_SERIES : VP_ITEM_DERIVED;
         item->get = quantity->get;
         item->index = term->path.index;
@@ -125,8 +126,7 @@ static bool plan_number(struct plan *plan, const struct vp_row *row, const struc
 
 static bool same_codec(const struct vp_codec *a, const struct vp_codec *b)
 {
-    return a->scale == b->scale && a->offset == b->offset && a->is_signed == b->is_signed &&
-           a->wraps == b->wraps;
+    return a->scale == b->scale && a->offset == b->offset && a->is_signed == b->is_signed;
 }
 
 /* A series runs from low_at to high_at. */

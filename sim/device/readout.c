@@ -108,11 +108,7 @@ static void put_series(struct readout out, const struct vp_plan_item *item)
             part, (int)(item->index + first - item->low_at), (int)(end - first), values);
     else
         memset(values, 0, (end - first) * sizeof *values);
-    const struct vp_rounding rounding = item->rounding;
-    const struct vp_codec *codec = &item->field->codec;
-    uint16_t *words = word_at(out, first);
-    for (size_t i = 0; i < end - first; i++)
-        words[i] = (uint16_t)vp_codec_round(codec, &rounding, values[i]);
+    vp_codec_encode_words(&item->field->codec, values, end - first, word_at(out, first));
 }
 
 static inline void put_number(struct readout out, const struct vp_plan_item *item, double value)

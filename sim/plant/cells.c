@@ -51,10 +51,17 @@ static void cell_voltages_v(const void *part, int first, int wanted, double *val
         return;
     const double low_v = battery->cell_min_v, span_v = battery->cell_max_v - low_v;
     const int stride = SHUFFLE_PRIME % count;
+    int ranks[VP_BATTERY_CELLS];
     for (int i = 0, rank = rank_of(first, count); i < there; i++) {
-        values[i] = low_v + span_v * share_of(rank, count);
-        rank += rank + stride < count ? stride : stride - count;
+        ranks[i] = rank;
+        rank += rank < count - stride ? stride : stride - count;
     }
+    /* The compiler uses vector instructions only for a loop that leaves no remainder. */
+    const int bulk = count > 1 ? there & ~3 : 0;
+    for (int i = 0; i < bulk; i++)
+        values[i] = low_v + span_v * share_of(ranks[i], count);
+    for (int i = bulk; i < there; i++)
+        values[i] = low_v + span_v * share_of(ranks[i], count);
 }
 
 /* Each module shares its cells evenly among its sensors. */

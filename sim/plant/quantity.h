@@ -67,7 +67,7 @@ struct vp_quantity {
     vp_getter *get;
     vp_setter *set;
     vp_getter *setpoint; /* for an input that reads back a measurement: what was asked for */
-    vp_series_getter *get_series; /* optional: what get gives for many indexes, in less time */
+    vp_series_getter *get_series; /* optional: get for many indexes at once. Never gives NaN */
 };
 
 /* Whether it reads as the double at its offset. */

@@ -64,6 +64,17 @@ START_TEST(values_encode)
     const struct vp_rounding rounding = vp_codec_rounding(codec);
     const uint64_t raw = vp_codec_round(codec, &rounding, encodings[_i].value);
     ck_assert_uint_eq(raw & UINT32_MAX >> (32 - codec->width), encodings[_i].raw);
+    const double value = encodings[_i].value;
+    if (codec->width != 16 || codec->wraps || isnan(value))
+        return;
+    enum { COUNT = 9 };
+    double values[COUNT];
+    uint16_t words[COUNT];
+    for (int i = 0; i < COUNT; i++)
+        values[i] = value;
+    vp_codec_encode_words(codec, values, COUNT, words);
+    for (int i = 0; i < COUNT; i++)
+        ck_assert_uint_eq(words[i], encodings[_i].raw);
 }
 END_TEST
 
