@@ -64,8 +64,7 @@ static bool is_pty(const char *node)
     return *number && strspn(number, "0123456789") == strlen(number);
 }
 
-/* PTY numbers are reused, but a PTY that is younger than the link is not the one it was made for.
- */
+/* PTY numbers are reused, but one that is younger than the link is not the link's own. */
 static bool leads_to_its_pty(const char *path, const struct stat *link)
 {
     struct stat pty;

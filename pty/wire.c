@@ -48,6 +48,8 @@ static void add_input(struct vp_wire *wire, size_t count, int64_t now_ns)
                                      .stop_bits = input->client.stop_bits,
                                      .data_bits = wire->config.format.data_bits};
     input->character_ns = character_ns(wire, format);
+    if (now_ns >= input->end_ns)
+        input->spaced = input->size;
     input->size += count;
     input->end_ns = MAX(input->end_ns, now_ns) + (int64_t)count * input->character_ns;
     limit_backlog(input, now_ns);
@@ -243,11 +245,18 @@ int64_t vp_wire_arrival_ns(const struct vp_wire *wire, size_t count)
     return input->end_ns - (int64_t)(input->size - count) * input->character_ns;
 }
 
+bool vp_wire_runs_on(const struct vp_wire *wire, size_t count)
+{
+    const struct vp_wire_input *input = &wire->input;
+    return input->character_ns && input->spaced < count && count < input->size;
+}
+
 void vp_wire_consume(struct vp_wire *wire, size_t count)
 {
     struct vp_wire_input *input = &wire->input;
     input->size -= count;
     input->orphaned -= MIN(input->orphaned, count);
+    input->spaced -= MIN(input->spaced, count);
     memmove(input->bytes, input->bytes + count, input->size);
     limit_backlog(input, monotonic_ns());
 }

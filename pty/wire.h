@@ -28,9 +28,10 @@ struct vp_wire_config {
 struct vp_wire_input {
     uint8_t bytes[VP_WIRE_INPUT_MAX];
     size_t size;
-    size_t orphaned;                /* so many of the first bytes are from clients that have gone */
-    bool hangup;                    /* the last client has gone since the server cleared this */
-    bool impatient;                 /* likewise, one has sent or gone before the output's end */
+    size_t orphaned; /* so many of the first bytes are from clients that have gone */
+    size_t spaced;   /* so many of the first bytes had passed the line when more came */
+    bool hangup;     /* the last client has gone since the server cleared this */
+    bool impatient;  /* likewise, one has sent or gone before the output's end */
     struct vp_port_settings client; /* as they were when the last bytes came */
     int64_t character_ns;
     int64_t end_ns;     /* when the last byte has passed the line */
@@ -73,6 +74,10 @@ int64_t vp_wire_character_ns(const struct vp_wire *wire);
 
 /* When the first count bytes of input have arrived. */
 int64_t vp_wire_arrival_ns(const struct vp_wire *wire, size_t count);
+
+/* Whether more input runs on from the first count bytes, with the line never seen idle. Only a
+ * paced PTY can tell. */
+bool vp_wire_runs_on(const struct vp_wire *wire, size_t count);
 
 /* Removes the first count bytes of input. */
 void vp_wire_consume(struct vp_wire *wire, size_t count);

@@ -9,11 +9,13 @@
 
 void vp_client_report(const struct vp_client *client, struct vp_traffic *traffic)
 {
-    const struct vp_link *link = client->link;
+    struct vp_link *link = client->link;
+    if (link->turn.wall_s != ev_now(link->loop))
+        link->turn = (struct vp_turn){ev_now(link->loop), vp_monotonic_s()};
     traffic->link = link;
     traffic->connection = client->number;
-    traffic->wall_s = ev_now(link->loop);
-    traffic->monotonic_s = vp_monotonic_s();
+    traffic->wall_s = link->turn.wall_s;
+    traffic->monotonic_s = link->turn.monotonic_s;
     traffic->elapsed_ms = *link->config.elapsed_ms;
     for (size_t i = 0; i < link->observer_count; i++)
         if (link->observers[i]->see)

@@ -152,11 +152,11 @@ static void keep_input(struct vp_connection *connection)
     connection->input = connection->kept;
 }
 
-static void answer(struct vp_connection *connection, const struct vp_arrival *call,
+static void answer(struct vp_connection *connection, const struct vp_arrival *arrival,
                    struct batch *batch)
 {
     struct vp_reply reply;
-    vp_exchange(&connection->client, call, &reply);
+    vp_exchange(&connection->client, arrival, &reply);
     if (reply.closes || reply.piece_count > 1 || (reply.size && reply.pieces[0].wait_s > 0)) {
         hold(connection, &reply);
     } else {
@@ -297,7 +297,9 @@ static bool receive(struct vp_connection *connection, uint8_t room[static INPUT_
     return true;
 }
 
-static void on_socket(struct ev_loop *loop, ev_io *io, int events)
+/* A system call costs the processor its record of return addresses, so each function that is left
+ * afterwards is a mispredicted branch. Flattening leaves only this one. */
+__attribute__((flatten)) static void on_socket(struct ev_loop *loop, ev_io *io, int events)
 {
     (void)loop, (void)events;
     struct vp_connection *connection = io->data;

@@ -59,15 +59,15 @@ static bool refuse(struct vp_outcome *outcome)
     return true;
 }
 
-bool vp_damage_request(struct vp_outcome *outcome, const struct vp_arrival *call,
+bool vp_damage_request(struct vp_outcome *outcome, const struct vp_arrival *arrival,
                        struct vp_reply *reply)
 {
     struct vp_client *client = outcome->client;
-    if (call->abandoned || !(client->link->faults.kinds || client->late))
+    if (arrival->abandoned || !(client->link->faults.kinds || client->late))
         return false;
     if (strike(outcome, VP_LINK_FAULT_ECHO)) {
-        memcpy(vp_reply_end(reply), call->bytes, call->size);
-        vp_reply_add(reply, (struct vp_piece){call->size, .is_echo = true});
+        memcpy(vp_reply_end(reply), arrival->bytes, arrival->size);
+        vp_reply_add(reply, (struct vp_piece){arrival->size, .is_echo = true});
         vp_outcome_blame(outcome, "echo");
     }
     if (client->late) {

@@ -7,7 +7,7 @@
 
 /* Adds what goes ahead of the reply. Returns true if a fault keeps the request from the units, in
  * which case the outcome is complete. */
-bool vp_damage_request(struct vp_outcome *outcome, const struct vp_arrival *call,
+bool vp_damage_request(struct vp_outcome *outcome, const struct vp_arrival *arrival,
                        struct vp_reply *reply);
 
 /* Adds the outcome's answer to the reply, if answered. Returns whether the client will get it, in

@@ -114,14 +114,15 @@ static int64_t take_request(struct serial *serial, struct vp_frame frame, size_t
     if (orphaned && frame.unit != VP_RTU_BROADCAST)
         note_impatience(serial);
     const int64_t start_ns = arrival_ns - (int64_t)size * vp_wire_character_ns(wire);
-    const struct vp_arrival call = {frame,
-                                    wire->input.bytes,
-                                    size,
-                                    &wire->input.client,
-                                    .start_s = (double)start_ns * 1e-9,
-                                    .abandoned = orphaned};
-    vp_client_tap(&serial->client, VP_TAP_RECEIVED, call.bytes, size);
-    vp_exchange(&serial->client, &call, &serial->reply);
+    const struct vp_arrival arrival = {frame,
+                                       wire->input.bytes,
+                                       size,
+                                       &wire->input.client,
+                                       .start_s = (double)start_ns * 1e-9,
+                                       .abandoned = orphaned,
+                                       .overrun = vp_wire_runs_on(wire, size)};
+    vp_client_tap(&serial->client, VP_TAP_RECEIVED, arrival.bytes, size);
+    vp_exchange(&serial->client, &arrival, &serial->reply);
     vp_wire_consume(wire, size);
     serial->piece = serial->piece_at = 0;
     if (!serial->reply.size)

@@ -17,7 +17,7 @@ struct vp_traffic {
     enum vp_traffic_kind kind;
     const struct vp_link *link;
     uint32_t connection; /* counts a link's clients from 1; 0 where there are no connections */
-    double wall_s;       /* since 1970 UTC, when the loop's turn began */
+    double wall_s;       /* since 1970 UTC */
     double monotonic_s;  /* for intervals; see vp_monotonic_s */
     int64_t elapsed_ms;  /* on the plant's clock */
 

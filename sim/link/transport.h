@@ -7,6 +7,11 @@
 
 #include <ev.h>
 
+/* The events of one turn of the loop had all happened when it began, and share its times. */
+struct vp_turn {
+    double wall_s, monotonic_s;
+};
+
 struct vp_link {
     struct vp_link_config config; /* owns its strings and units */
     struct ev_loop *loop;
@@ -16,8 +21,9 @@ struct vp_link {
     struct vp_faults faults;
     bool tapped; /* some observer may tap */
     uint32_t clients_seen;
-    double replied_s;  /* when the last reply ends; kept only for min_gap */
-    uint8_t *previous; /* the last answer, which a stale reply repeats; NULL until there is one */
+    struct vp_turn turn; /* of the latest event */
+    double replied_s;    /* when the last reply ends; kept only for min_gap */
+    uint8_t *previous;   /* the last answer, which a stale reply repeats; NULL until there is one */
     uint8_t previous_length, previous_room;
     struct vp_notes *notes; /* NULL until there is one */
 };

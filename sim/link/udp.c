@@ -69,10 +69,10 @@ static void send_later(struct port *port, const uint8_t *bytes, size_t size, dou
     vp_link_wait(link, &datagram->timer, wait_s);
 }
 
-static void answer(struct port *port, const struct vp_arrival *call)
+static void answer(struct port *port, const struct vp_arrival *arrival)
 {
     struct vp_reply reply;
-    vp_exchange(&port->client, call, &reply);
+    vp_exchange(&port->client, arrival, &reply);
     const uint8_t *bytes = reply.bytes;
     for (const struct vp_piece *piece = reply.pieces; piece < reply.pieces + reply.piece_count;
          bytes += piece++->size) {

@@ -98,8 +98,18 @@ def test_requests_in_the_first_second_are_ignored(field):
 def test_a_request_right_behind_a_reply_is_ignored(field, transport, name):
     plant = field("minimum_gap")
     with raw(plant, transport, name) as client:
-        client.expect(client.frame(2, FREQUENCY) + client.frame(2, PERIOD), client.frame(2, HZ_50))
-        wait_for_log(plant, "within 0.05 s of the last reply")
+        def second_request_is_ignored():
+            """A busy machine may stretch the gap, so this is tried until it is short enough."""
+            client.ask(2, FREQUENCY, HZ_50)
+            client.send(client.frame(2, FREQUENCY))
+            wait_for(lambda: "last reply" in plant.log() or not is_quiet(client, 0), "a reply or a note")
+            if "last reply" in plant.log():
+                return True
+            client.expect(b"", client.frame(2, HZ_50))
+            assert is_quiet(client, 0.06)
+
+        wait_for(second_request_is_ignored, "a short gap")
+        assert "within 0.05 s of the last reply" in plant.log()
         assert is_quiet(client, 0.06)
         client.ask(2, FREQUENCY, HZ_50)
 

@@ -10,7 +10,7 @@ from pymodbus.client import ModbusSerialClient
 from harness import Unit, refusal, vplant, write_scenario
 from probe import (ADDRESS, ASK_1, ASK_2, BAUD, SILENT_FUNCTION, STOP_BITS, TAG, TAG_1, TAG_2, VALUE,
                    WRITES, read, serial_plant, words, write)
-from wire import Libmodbus, Line, bare_port, cpu_share, mbpoll, read_exactly, rtu, wait_for_log
+from wire import Libmodbus, Line, bare_port, cpu_share, frozen, mbpoll, read_exactly, rtu, wait_for_log
 
 
 @pytest.fixture(params=["pace = true", "pace = false"])
@@ -89,11 +89,35 @@ def test_a_request_is_found_after_any_amount_of_noise(start, pace):
     assert plant.log().count("bad CRC: noise") == 1
 
 
-def test_requests_sent_in_a_burst_are_answered_in_order(start):
-    plant = start(serial_plant("baud = 921600", "[1] = probe(11, { reply_delay = 0 })"))
+def test_an_unpaced_line_answers_a_burst_in_order(start):
     burst = b"".join(rtu(1, write(VALUE, n)) for n in range(400))
-    with Line(plant.path(), 921600) as line:
-        assert line.expect(burst, burst) >= len(burst) * 10 / 921600
+    with Line(start(serial_plant("pace = false")).path()) as line:
+        line.expect(burst, burst)
+
+
+def test_a_master_that_does_not_wait_gets_only_its_last_reply(start):
+    plant = start(serial_plant(""))
+    with Line(plant.path()) as line:
+        line.expect(rtu(1, write(VALUE, 7)) + ASK_2 + rtu(1, read(VALUE)), rtu(1, words(7)))
+    assert "no reply: more bytes followed the request without a pause" in plant.log()
+
+
+def test_a_request_with_a_byte_too_many_gets_no_reply(start):
+    plant = start(serial_plant(""))
+    with Line(plant.path()) as line:
+        line.write(ASK_1 + b"\xFF")
+        wait_for_log(plant, "bad CRC")
+        line.expect(ASK_2, TAG_2)
+
+
+def test_a_master_that_retried_while_the_plant_did_not_run_stays_in_step(start):
+    plant = start(serial_plant(""))
+    with Line(plant.path()) as line:
+        with frozen(plant):
+            line.write(ASK_1)
+            line.write(ASK_1)
+        assert read_exactly(line.fileno(), len(TAG_1)) == TAG_1
+        line.expect(ASK_2, TAG_2)
 
 
 def test_a_client_that_never_reads_holds_nothing_up(start):
