@@ -1,5 +1,6 @@
 #include "sim/device/hints.h"
 
+#include "sim/base/memory.h"
 #include "sim/device/registers.h"
 #include "sim/device/wording.h"
 
@@ -117,7 +118,7 @@ static bool hint_shift(const struct vp_space *space, bool writes, struct vp_addr
     const struct vp_row *row = vp_named_row(space, addresses.first);
     if (row && row->address == addresses.first && (row->writable || !writes))
         return false;
-    for (size_t i = 0; i < sizeof shifts / sizeof *shifts; i++) {
+    for (size_t i = 0; i < VP_COUNT(shifts); i++) {
         const int first = (int)addresses.first + shifts[i].by;
         const struct vp_addresses shifted = {(unsigned)first, addresses.count};
         row = first < 0 ? NULL : would_start_at(space, writes, shifted);

@@ -1,6 +1,6 @@
 #include "sim/device/wording.h"
 
-#include "sim/device/registers.h"
+#include "sim/device/readout.h"
 
 struct list {
     struct vp_text *text;
@@ -59,8 +59,7 @@ const struct vp_row *vp_named_row(const struct vp_space *space, unsigned address
     if (!space)
         return NULL;
     const struct vp_row *row = vp_space_seek(space, address);
-    const bool covers = row < space->rows + space->row_count && row->address <= address;
-    return covers && row->field_count ? row : NULL;
+    return vp_space_has_row(space, row, address + 1) && row->field_count ? row : NULL;
 }
 
 void vp_words_describe(const struct vp_device *device, const struct vp_space *space,

@@ -109,11 +109,9 @@ struct vp_datum vp_setting_datum(const struct vp_setting *setting, double number
             datum.length--;
         return datum;
     }
-    for (size_t i = 0; i < setting->domain.choice_count; i++) {
-        const struct vp_choice *choice = &setting->domain.choices[i];
-        if (choice->label && choice->value == number)
-            return text_datum(choice->label, strlen(choice->label));
-    }
+    const char *label = vp_domain_label(&setting->domain, number);
+    if (label)
+        return text_datum(label, strlen(label));
     const bool whole = number == floor(number) && fabs(number) <= 0x1p53;
     return (struct vp_datum){whole ? VP_DATUM_INTEGER : VP_DATUM_NUMBER, .number = number};
 }

@@ -121,7 +121,7 @@ static int check_setting(const struct vp_setting *setting, struct vp_datum *datu
     return 0;
 }
 
-/* It gives a label its number. */
+/* A datum that is a label gets its number. */
 static int check(const struct vp_value *value, struct vp_datum *datum, enum vp_author author,
                  struct vp_error *err)
 {

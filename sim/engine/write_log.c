@@ -54,10 +54,10 @@ static void name_values(struct vp_logged_write *logged, const struct vp_write *w
     const struct vp_space *space = vp_map_space(logged->device->map, logged->function);
     if (!space)
         return;
-    const unsigned end = logged->addresses.first + logged->addresses.count;
+    const unsigned end = vp_addresses_end(logged->addresses);
     size_t next = 0;
     for (const struct vp_row *row = vp_space_seek(space, logged->addresses.first);
-         row < space->rows + space->row_count && row->address < end; row++) {
+         vp_space_has_row(space, row, end); row++) {
         for (size_t i = 0; i < row->field_count; i++) {
             const struct vp_field *field = &row->fields[i];
             const bool has_change =
