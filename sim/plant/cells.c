@@ -3,6 +3,7 @@
 #include "sim/base/maths.h"
 #include "sim/plant/battery.h"
 
+#include <string.h>
 #include <sys/param.h>
 
 enum { CELLS_PER_SENSOR = 8, SHUFFLE_PRIME = 7919 };
@@ -34,20 +35,18 @@ static double share_of(int rank, int count)
     return count > 1 ? (double)rank / (count - 1) : 0.5;
 }
 
-/* Zeroes the values of cells that the battery lacks, and returns how many it has. */
-static int skip_absent(const struct vp_battery *battery, int first, int wanted, double *values)
+/* Zeroes the values, and returns how many of them are of cells that the battery has. */
+static int start_series(const struct vp_battery *battery, int first, int wanted, double *values)
 {
-    const int there = MAX(0, MIN(wanted, cell_count(battery) - first));
-    for (int i = there; i < wanted; i++)
-        values[i] = 0;
-    return there;
+    memset(values, 0, (size_t)wanted * sizeof *values);
+    return MAX(0, MIN(wanted, cell_count(battery) - first));
 }
 
 static void cell_voltages_v(const void *part, int first, int wanted, double *values)
 {
     const struct vp_battery *battery = part;
-    const int count = cell_count(battery), there = skip_absent(battery, first, wanted, values);
-    if (!there)
+    const int count = cell_count(battery), there = start_series(battery, first, wanted, values);
+    if (!count)
         return;
     const double low_v = battery->cell_min_v, span_v = battery->cell_max_v - low_v;
     const int stride = SHUFFLE_PRIME % count;
@@ -80,8 +79,8 @@ static int first_cell_of(const struct vp_battery *battery, int sensor)
 static void cell_temps_c(const void *part, int first, int wanted, double *values)
 {
     const struct vp_battery *battery = part;
-    const int count = cell_count(battery), there = skip_absent(battery, first, wanted, values);
-    if (!there)
+    const int count = cell_count(battery), there = start_series(battery, first, wanted, values);
+    if (!count)
         return;
     const int sensors = sensor_of(battery, count - 1) + 1;
     for (int i = 0; i < there;) {
