@@ -7,4 +7,7 @@
 
 /* One that is worth a copy for each caller, because its arguments there are constants. */
 #define VP_SPECIALISED inline __attribute__((always_inline))
+
+/* A condition that few steps meet. */
+#define VP_SELDOM(condition) __builtin_expect_with_probability(!!(condition), 1, 0.001)
 #endif

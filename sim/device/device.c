@@ -174,9 +174,12 @@ static struct vp_watch *watch_on(struct vp_device *device, const struct vp_term 
             vp_resize(device->watches, ++device->watch_room * sizeof(struct vp_watch));
     const double *field =
         term->source == VP_SOURCE_QUANTITY ? vp_path_field(&term->path, device->equipment) : NULL;
-    device->watches_derived |= !field;
-    device->watches[device->watch_count] = (struct vp_watch){term, field, -INFINITY, INFINITY};
-    return &device->watches[device->watch_count++];
+    const struct vp_watch watch = {term, field, -INFINITY, INFINITY};
+    const size_t last = device->watch_count++, place = field ? device->stored_watch_count++ : last;
+    if (place < last)
+        device->watches[last] = device->watches[place];
+    device->watches[place] = watch;
+    return &device->watches[place];
 }
 
 int vp_device_watch(struct vp_device *device, const struct vp_term *term, enum vp_watch_kind kind,
@@ -209,21 +212,17 @@ static bool outside(const struct vp_watch *watch, double value)
 
 static bool stored_watch_fires(const struct vp_device *device)
 {
-    for (size_t i = 0; i < device->watch_count; i++) {
-        const struct vp_watch *watch = &device->watches[i];
-        if (watch->field && outside(watch, *watch->field))
+    for (size_t i = 0; i < device->stored_watch_count; i++)
+        if (outside(&device->watches[i], *device->watches[i].field))
             return true;
-    }
     return false;
 }
 
 VP_RARE static bool derived_watch_fires(const struct vp_device *device)
 {
-    for (size_t i = 0; i < device->watch_count; i++) {
-        const struct vp_watch *watch = &device->watches[i];
-        if (!watch->field && outside(watch, vp_term_get(watch->term, device)))
+    for (size_t i = device->stored_watch_count; i < device->watch_count; i++)
+        if (outside(&device->watches[i], vp_term_get(device->watches[i].term, device)))
             return true;
-    }
     return false;
 }
 
@@ -271,8 +270,7 @@ void vp_device_update(struct vp_device *device)
     find_causes(device);
     for (int round = 0; round == 0 || (device->faults_changed && round < UPDATE_ROUNDS); round++) {
         report_faults(device);
-        device->watch_count = 0;
-        device->watches_derived = false;
+        device->watch_count = device->stored_watch_count = 0;
         device->wake_ms = INT64_MAX;
         device->firmware->update(device->firmware->context, device);
     }
@@ -283,6 +281,6 @@ void vp_device_notice(struct vp_device *device)
 {
     if (see_events(device) || device->equipment->site->now_ms >= device->wake_ms ||
         device->seen_off != is_off(device) || stored_watch_fires(device) ||
-        (device->watches_derived && derived_watch_fires(device)))
+        (device->stored_watch_count < device->watch_count && derived_watch_fires(device)))
         vp_device_update(device);
 }

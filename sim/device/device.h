@@ -115,11 +115,10 @@ struct vp_device {
     int sensor_faults_added;
     struct vp_last_request heard;
     bool seen_off;
-    bool watches_derived; /* some watch has no field */
 
     uint32_t seen_conditions, seen_modes, seen_battery;
-    struct vp_watch *watches;
-    size_t watch_count, watch_room;
+    struct vp_watch *watches; /* those with a field come first */
+    unsigned watch_count, stored_watch_count, watch_room;
     int64_t wake_ms;
 };
 

@@ -109,7 +109,7 @@ double vp_battery_power_at(const struct vp_battery *battery, double current_a)
 
 static bool is_long(const struct vp_step *step)
 {
-    return step->dt_s > LONGEST_SHORT_STEP_S;
+    return VP_SELDOM(step->dt_s > LONGEST_SHORT_STEP_S);
 }
 
 /* Voltage and current are those of a step's start, so a long step must move the state of charge by

@@ -20,48 +20,44 @@ static uint32_t when(bool holds, uint32_t mask)
     return holds ? mask : 0;
 }
 
-/* The next three find where the battery lies beyond its alarm thresholds (severity 0) or its trip
- * thresholds (1). The pack's voltage can be beyond only if a cell's is. */
-static inline uint32_t voltages_beyond(const struct vp_battery *battery, double severity)
+/* As a branch, this is passed over sooner than a bit is computed. */
+static inline void note(uint32_t *found, bool holds, uint32_t mask)
+{
+    if (VP_SELDOM(holds))
+        *found |= mask;
+}
+
+/* Where the battery lies beyond its alarm thresholds (severity 0) or its trip thresholds (1). */
+static VP_SPECIALISED uint32_t beyond(const struct vp_battery *battery, double severity)
 {
     const struct vp_cell_limits *limits = &battery->limits;
     /* An alarm lies a third of the way from the working limit to the trip. */
     const double way = (1 + 2 * severity) / 3;
     const double high_v = limits->charge_v + way * (limits->overvoltage_v - limits->charge_v);
     const double low_v = limits->discharge_v + way * (limits->undervoltage_v - limits->discharge_v);
-    if (battery->cell_max_v <= high_v && battery->cell_min_v >= low_v)
-        return 0;
-    return when(battery->cell_max_v > high_v, VP_CELL_OVERVOLTAGE) |
-           when(battery->cell_min_v < low_v, VP_CELL_UNDERVOLTAGE) |
-           when(battery->voltage_v > high_v * battery->cells, VP_PACK_OVERVOLTAGE) |
-           when(battery->voltage_v < low_v * battery->cells, VP_PACK_UNDERVOLTAGE);
-}
-
-static inline uint32_t temperatures_beyond(const struct vp_battery *battery, double severity)
-{
-    const struct vp_cell_limits *limits = &battery->limits;
+    const double overcurrent = 1.05 + 0.15 * severity, current_a = battery->current_a;
     const double margin_k = battery->half_spread_k + TEMP_MARGIN_K * (1 - severity);
     const double hot_c = battery->temp_c + margin_k, cold_c = battery->temp_c - margin_k;
-    if (hot_c <= vp_min(limits->charge_max_c, limits->discharge_max_c) &&
-        cold_c >= vp_max(limits->charge_min_c, limits->discharge_min_c))
-        return 0;
-    return when(hot_c > limits->charge_max_c, VP_CHARGE_HOT) |
-           when(cold_c < limits->charge_min_c, VP_CHARGE_COLD) |
-           when(hot_c > limits->discharge_max_c, VP_DISCHARGE_HOT) |
-           when(cold_c < limits->discharge_min_c, VP_DISCHARGE_COLD);
-}
 
-static VP_SPECIALISED uint32_t beyond(const struct vp_battery *battery, double severity)
-{
-    const double overcurrent = 1.05 + 0.15 * severity;
-    return voltages_beyond(battery, severity) | temperatures_beyond(battery, severity) |
-           when(battery->current_a > overcurrent * battery->rated_charge_a, VP_CHARGE_OVERCURRENT) |
-           when(battery->current_a < -overcurrent * battery->rated_discharge_a,
-                VP_DISCHARGE_OVERCURRENT) |
-           when(battery->high_ocv_v - battery->low_ocv_v > 0.3 + 0.5 * severity,
-                VP_CELL_IMBALANCE) |
-           when(battery->half_spread_k > (10 + 10 * severity) / 2, VP_TEMP_IMBALANCE) |
-           when(battery->insulation_kohm < 100 - 50 * severity, VP_LOW_INSULATION);
+    /* The pack's voltage can be beyond only if a cell's is. */
+    uint32_t found = 0;
+    if (VP_SELDOM(battery->cell_max_v > high_v))
+        found |= VP_CELL_OVERVOLTAGE |
+                 when(battery->voltage_v > high_v * battery->cells, VP_PACK_OVERVOLTAGE);
+    if (VP_SELDOM(battery->cell_min_v < low_v))
+        found |= VP_CELL_UNDERVOLTAGE |
+                 when(battery->voltage_v < low_v * battery->cells, VP_PACK_UNDERVOLTAGE);
+    note(&found, current_a > overcurrent * battery->rated_charge_a, VP_CHARGE_OVERCURRENT);
+    note(&found, current_a < -overcurrent * battery->rated_discharge_a, VP_DISCHARGE_OVERCURRENT);
+    note(&found, hot_c > limits->charge_max_c, VP_CHARGE_HOT);
+    note(&found, cold_c < limits->charge_min_c, VP_CHARGE_COLD);
+    note(&found, hot_c > limits->discharge_max_c, VP_DISCHARGE_HOT);
+    note(&found, cold_c < limits->discharge_min_c, VP_DISCHARGE_COLD);
+    note(&found, battery->high_ocv_v - battery->low_ocv_v > 0.3 + 0.5 * severity,
+         VP_CELL_IMBALANCE);
+    note(&found, battery->half_spread_k > (10 + 10 * severity) / 2, VP_TEMP_IMBALANCE);
+    note(&found, battery->insulation_kohm < 100 - 50 * severity, VP_LOW_INSULATION);
+    return found;
 }
 
 /* The bits of excess, once they have lasted for delay_s. */
@@ -72,13 +68,9 @@ static uint32_t sustained(uint32_t excess, double *elapsed_s, double delay_s, do
 }
 
 /* A trip ends with its alarm. An open relay hides an overcurrent, so that one is tried again. */
-static uint32_t next_trips(struct vp_battery *battery, uint32_t alarms, double dt_s)
+VP_RARE static uint32_t next_trips(struct vp_battery *battery, uint32_t alarms, double dt_s)
 {
     const uint32_t before = battery->conditions >> VP_TRIP_SHIFT & ALARMS;
-    if (!alarms && !before) {
-        battery->voltage_excess_s = battery->current_excess_s = battery->current_rest_s = 0;
-        return 0;
-    }
     const uint32_t excess = alarms ? beyond(battery, 1) : 0;
     const uint32_t retried =
         sustained(before & CURRENTS, &battery->current_rest_s, CURRENT_RETRY_S, dt_s);
@@ -122,15 +114,21 @@ void vp_protection_update(struct vp_battery *battery, bool relay_allowed,
                           const struct vp_step *step)
 {
     const uint32_t alarms = beyond(battery, 0);
-    const uint32_t trips = next_trips(battery, alarms, step->dt_s);
-    const bool closed =
-        relay_allowed && battery->connected && battery->bms.relay_closed && !(trips & ~CHARGE_ONLY);
+    uint32_t trips = 0;
+    if (alarms || battery->conditions & VP_TRIP(ALARMS))
+        trips = next_trips(battery, alarms, step->dt_s);
+    else
+        battery->voltage_excess_s = battery->current_excess_s = battery->current_rest_s = 0;
+    const bool closed = relay_allowed && battery->connected > 0 && battery->bms.relay_closed > 0 &&
+                        !(trips & ~CHARGE_ONLY);
     const bool full = battery->soc_pct >= 100, empty = battery->soc_pct <= 0;
 
     battery->charge_limit_a = closed && !full && !trips ? charge_limit_a(battery) : 0;
     battery->discharge_limit_a = closed && !empty ? discharge_limit_a(battery) : 0;
-    battery->conditions = alarms | VP_TRIP(trips) | when(closed, VP_RELAY_CLOSED) |
-                          when(full, VP_BATTERY_FULL) | when(empty, VP_BATTERY_EMPTY) |
-                          when(battery->charge_limit_a <= 0, VP_CHARGE_FORBIDDEN) |
-                          when(battery->discharge_limit_a <= 0, VP_DISCHARGE_FORBIDDEN);
+    uint32_t conditions = alarms | VP_TRIP(trips) | when(closed, VP_RELAY_CLOSED);
+    note(&conditions, full, VP_BATTERY_FULL);
+    note(&conditions, empty, VP_BATTERY_EMPTY);
+    note(&conditions, battery->charge_limit_a <= 0, VP_CHARGE_FORBIDDEN);
+    note(&conditions, battery->discharge_limit_a <= 0, VP_DISCHARGE_FORBIDDEN);
+    battery->conditions = conditions;
 }
