@@ -84,7 +84,7 @@ struct vp_device_listener {
     void *context;
     vp_write_listener *wrote;
     vp_fault_listener *fault;
-    /* A request has left the device's site stale, and is about to be answered. */
+    /* A master's write has left the device's site stale, and is about to be answered. */
     void (*unsettled)(void *context, const struct vp_device *device);
 };
 

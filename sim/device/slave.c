@@ -122,6 +122,7 @@ static void announce_read(const struct job *job)
         vp_device_update(job->device);
 }
 
+/* Not for a read: solving again moves results by a hair, and polling must not change a run. */
 static void settle(const struct vp_device *device)
 {
     if (device->equipment->site->stale && device->listener)
@@ -134,7 +135,6 @@ static void carry_out_read(const struct job *job, uint16_t *words)
     const struct vp_addresses addresses = job->request.read;
     if (addresses.first < job->space->on_read_end)
         announce_read(job);
-    settle(device);
     if (device->sensor_faults)
         vp_sensors_begin_read(device, job->space, addresses);
     vp_registers_read(device, job->space, addresses, words);
@@ -149,10 +149,16 @@ static void serve(struct job *job, const uint8_t *pdu, size_t length)
         refuse(job, exception);
         if (job->request.write.count)
             report_unadmitted_write(job);
+        if (!job->request.read.count) /* firmware may have carried out a function of its own */
+            settle(job->device);
         return;
     }
-    if (job->request.write.count && !carry_out_write(job))
-        return;
+    if (job->request.write.count) {
+        const bool replies = carry_out_write(job);
+        settle(job->device);
+        if (!replies)
+            return;
+    }
     uint16_t words[VP_READ_BITS_MAX];
     if (job->request.read.count)
         carry_out_read(job, words);
@@ -175,5 +181,4 @@ void vp_device_answer(struct vp_device *device, const uint8_t *pdu, size_t lengt
     job.device = device;
     job.answer = answer;
     serve(&job, pdu, length);
-    settle(device);
 }
