@@ -1,5 +1,6 @@
 #include "sim/engine/feed.h"
 
+#include "sim/base/inlining.h"
 #include "sim/base/maths.h"
 #include "sim/base/memory.h"
 
@@ -20,7 +21,12 @@ struct vp_feed {
     struct vp_signal signals[];
 };
 
-static void apply(const struct vp_feed *feed, const double values[static VP_FEED_SIGNALS])
+static bool takes_fractions(const struct vp_quantity *quantity)
+{
+    return quantity->form == VP_FORM_NUMBER;
+}
+
+static inline void apply(const struct vp_feed *feed, const double values[static VP_FEED_SIGNALS])
 {
     if (feed->kind == VP_FEED_QUANTITY)
         vp_path_set(&feed->path, feed->root, values[0]);
@@ -31,7 +37,7 @@ static void apply(const struct vp_feed *feed, const double values[static VP_FEED
                sizeof(double[VP_FEED_SIGNALS]));
 }
 
-static int run(struct vp_feed *feed, int64_t now_ms, int64_t dt_ms, struct vp_error *err)
+VP_RARE static int run(struct vp_feed *feed, int64_t now_ms, int64_t dt_ms, struct vp_error *err)
 {
     const int64_t end_ms = now_ms + dt_ms;
     const bool averages = feed->averages && dt_ms > INSTANT_STEP_MS;
@@ -46,17 +52,34 @@ static int run(struct vp_feed *feed, int64_t now_ms, int64_t dt_ms, struct vp_er
     return 0;
 }
 
-int vp_feeds_run(struct vp_place *place, int64_t dt_ms, struct vp_error *err)
+/* Most steps are short, and end on the pieces that the signals already hold. */
+static inline bool run_on_pieces(const struct vp_feed *feed, int64_t end_ms)
 {
-    for (struct vp_feed *feed = place->feeds; feed; feed = feed->next)
-        if (run(feed, place->site->now_ms, dt_ms, err) < 0)
-            return -ERANGE;
-    return 0;
+    const struct vp_signal *signals = feed->signals;
+    if (feed->kind == VP_FEED_QUANTITY) {
+        if (!vp_signal_holds(signals, end_ms) || !takes_fractions(feed->path.quantity))
+            return false;
+        vp_path_set_number(&feed->path, feed->part, vp_signal_on_piece(signals, end_ms));
+        return true;
+    }
+    double values[VP_FEED_SIGNALS] = {0};
+    for (size_t i = 0; i < feed->count; i++) {
+        if (!vp_signal_holds(&signals[i], end_ms))
+            return false;
+        values[i] = vp_signal_on_piece(&signals[i], end_ms);
+    }
+    apply(feed, values);
+    return true;
 }
 
-static bool takes_fractions(const struct vp_quantity *quantity)
+int vp_feeds_run(struct vp_place *place, int64_t dt_ms, struct vp_error *err)
 {
-    return quantity->form == VP_FORM_NUMBER;
+    const int64_t now_ms = place->site->now_ms;
+    for (struct vp_feed *feed = place->feeds; feed; feed = feed->next)
+        if ((dt_ms > INSTANT_STEP_MS || !run_on_pieces(feed, now_ms + dt_ms)) &&
+            run(feed, now_ms, dt_ms, err) < 0)
+            return -ERANGE;
+    return 0;
 }
 
 static int check_sample(const struct vp_quantity *quantity, const struct vp_signal *signal,

@@ -140,6 +140,17 @@ const double *vp_path_field(const struct vp_path *path, void *root);
 /* Stores a value that passed vp_quantity_check. */
 void vp_path_set(const struct vp_path *path, void *root, double value);
 
+/* The same for one who holds the part that the path leads to, if its form is VP_FORM_NUMBER. */
+static inline void vp_path_set_number(const struct vp_path *path, char *part, double value)
+{
+    if (path->quantity->set)
+        path->quantity->set(part, path->index, value);
+    else
+        ((double *)(part + path->quantity->offset))[path->index] = value;
+    if (path->type->refresh)
+        path->type->refresh(part);
+}
+
 /* Returns 0, or -ERANGE with a reason that reads well after the quantity's name. */
 int vp_quantity_check(const struct vp_quantity *quantity, double value, struct vp_error *err);
 

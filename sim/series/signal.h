@@ -2,6 +2,7 @@
  * It is made of straight pieces, so most steps need only the piece that it already holds. */
 #ifndef VP_SIGNAL_H
 #define VP_SIGNAL_H
+#include "sim/base/maths.h"
 #include "sim/series/series.h"
 
 struct vp_playback {
@@ -54,17 +55,26 @@ double vp_seeded_load_annual_wh(enum vp_load_kind kind);
 /* The series that it plays, or NULL. */
 const struct vp_series *vp_signal_series(const struct vp_signal *signal);
 
+static inline bool vp_signal_holds(const struct vp_signal *signal, int64_t at_ms)
+{
+    return at_ms >= signal->from_ms && at_ms < signal->until_ms;
+}
+
+/* Its value at a time that its present piece holds. */
+static inline double vp_signal_on_piece(const struct vp_signal *signal, int64_t at_ms)
+{
+    const double value = signal->value + signal->slope * (double)(at_ms - signal->from_ms);
+    return vp_clamp(signal->scale * value, signal->min, signal->max);
+}
+
 /* Each returns false for a time that its series does not cover. Times count from 1970 UTC. */
 bool vp_signal_mean(struct vp_signal *signal, int64_t from_ms, int64_t to_ms, double *mean);
 
 static inline bool vp_signal_at(struct vp_signal *signal, int64_t at_ms, double *value)
 {
-    if ((at_ms < signal->from_ms || at_ms >= signal->until_ms) &&
-        !signal->find_piece(signal, at_ms))
+    if (!vp_signal_holds(signal, at_ms) && !signal->find_piece(signal, at_ms))
         return false;
-    const double scaled =
-        signal->scale * (signal->value + signal->slope * (double)(at_ms - signal->from_ms));
-    *value = scaled < signal->min ? signal->min : scaled > signal->max ? signal->max : scaled;
+    *value = vp_signal_on_piece(signal, at_ms);
     return true;
 }
 
