@@ -45,8 +45,6 @@ int vp_equipment_commission(struct vp_equipment *equipment, struct vp_error *err
 int vp_equipment_wire(struct vp_equipment *equipment, double count, double phase,
                       struct vp_error *err)
 {
-    if (count == 2)
-        return vp_error_set(err, -EINVAL, "phases must be 1 or 3");
     const struct vp_phases phases = vp_phases_from(count, phase);
     if (phases.end > equipment->site->grid.port.phases.end)
         return vp_error_set(err, -EINVAL, "it needs L%d, but the site's grid has one phase",

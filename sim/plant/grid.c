@@ -2,8 +2,6 @@
 
 #include "sim/base/maths.h"
 
-#include <errno.h>
-
 /* The fifth harmonic dominates, and meets five times the reactance. */
 enum { HARMONIC_ORDER = 5 };
 
@@ -24,16 +22,13 @@ void vp_grid_init(struct vp_grid *grid)
                              .changed = true};
 }
 
-int vp_grid_commission(struct vp_grid *grid, struct vp_error *err)
+void vp_grid_commission(struct vp_grid *grid)
 {
-    if (grid->phase_count == 2)
-        return vp_error_set(err, -EINVAL, "grid.phases must be 1 or 3");
     grid->port.phases = vp_phases_from(grid->phase_count, 1);
     if (!grid->nominal_v)
         grid->nominal_v = grid->source_v[0] > 90 && grid->source_v[0] < 140 ? 120 : 230;
     if (!grid->nominal_hz)
         grid->nominal_hz = grid->source_hz > 55 ? 60 : 50;
-    return 0;
 }
 
 void vp_grid_install(struct vp_grid *grid, double rated_w)
@@ -151,7 +146,7 @@ static const struct vp_part_type phase_type = {"grid phase", "One phase of the g
                                                .refresh = refresh};
 
 static const struct vp_quantity quantities[] = {
-    {"phases", "1 or 3", FIELD(phase_count), VP_OPTION(1, 3), VP_INTEGER},
+    {"phases", "1 or 3", FIELD(phase_count), VP_PHASE_COUNT(OPTION)},
     {"nominal_v", "Default: 230, or 120 if voltage_v is near that", FIELD(nominal_v),
      VP_OPTION(50, 1000)},
     {"nominal_hz", "Default: 50 or 60, whichever is nearer", FIELD(nominal_hz), VP_OPTION(40, 70)},

@@ -21,8 +21,8 @@ extern const struct vp_part_type vp_grid_type;
 
 void vp_grid_init(struct vp_grid *grid);
 
-/* Fills in what the options left open. Returns 0, or -EINVAL with err set. */
-int vp_grid_commission(struct vp_grid *grid, struct vp_error *err);
+/* Fills in what the options left open. */
+void vp_grid_commission(struct vp_grid *grid);
 
 /* Counts the rating of more equipment. Unless the scenario gave an impedance, a larger site gets a
  * stiffer grid. */

@@ -102,7 +102,7 @@ static const struct vp_quantity quantities[] = {
     {"rated_w", "Active power; selects the model", FIELD(converter.rated_w), VP_OPTION(100, 1e8)},
     {"rated_va", "Default 1.1 times rated_w", FIELD(rated_va), VP_OPTION(100, 1e8),
      .get = rated_va},
-    {"phases", "1 or 3", FIELD(phase_count), VP_OPTION(1, 3), VP_INTEGER},
+    {"phases", "1 or 3", FIELD(phase_count), VP_PHASE_COUNT(OPTION)},
     {"phase", "Where a single-phase unit is wired", FIELD(phase), VP_OPTION(1, 3), VP_INTEGER},
     {"grid_forming", "Its island takes in the whole site, through the site's transfer switch",
      FIELD(grid_forming), VP_SWITCH(OPTION)},

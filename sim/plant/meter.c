@@ -45,12 +45,6 @@ int vp_meter_place(struct vp_equipment *meter, const struct vp_part_type *type, 
     return 0;
 }
 
-static int commission(struct vp_equipment *equipment, struct vp_error *err)
-{
-    const struct vp_meter *meter = (struct vp_meter *)equipment;
-    return meter->phase_count == 2 ? vp_error_set(err, -EINVAL, "phases must be 1 or 3") : 0;
-}
-
 static inline void split(double power, double dt_h, double *imported, double *exported)
 {
     if (power > 0)
@@ -170,7 +164,7 @@ static const struct vp_part_type reading_type = {
 #define FIELD(member) .offset = offsetof(struct vp_meter, member)
 
 static const struct vp_quantity quantities[] = {
-    {"phases", "1 or 3. Default: as the grid", FIELD(phase_count), VP_INPUT(1, 3), VP_INTEGER},
+    {"phases", "1 or 3. Default: as the grid", FIELD(phase_count), VP_PHASE_COUNT(INPUT)},
     {"phase", "Which, if it measures one", FIELD(phase), VP_OPTION(1, 3), VP_INTEGER},
     {"reversed", "Fitted the wrong way round", FIELD(reversed), VP_SWITCH(INPUT)},
     {"no_voltage", "Every phase is dead", FIELD(base.conditions), VP_CONDITION(NO_VOLTAGE)},
@@ -194,6 +188,6 @@ const struct vp_equipment_kind vp_meter_kind = {.type = &vp_meter_type,
                                                 .size = sizeof(struct vp_meter),
                                                 .rank = VP_MEASURES,
                                                 .init = init,
-                                                .commission = commission,
+
                                                 .step = step_meter,
                                                 .release = release};

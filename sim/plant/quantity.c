@@ -167,6 +167,8 @@ int vp_quantity_check(const struct vp_quantity *quantity, double value, struct v
             max = i;
     if (isnan(value))
         return vp_error_set(err, -ERANGE, "must be a number, not NaN");
+    if (quantity->counts_phases && value != 1 && value != 3)
+        return vp_error_set(err, -ERANGE, "must be 1 or 3, not %.10g", value);
     if (value < quantity->min || value > max)
         return vp_error_set(err, -ERANGE, "%.10g is out of range (%.10g to %.10g)", value,
                             quantity->min, max);

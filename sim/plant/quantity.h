@@ -59,9 +59,10 @@ struct vp_quantity {
     const char *help;
     enum vp_role role;
     enum vp_form form;
-    uint16_t offset; /* of its field in the part, used where get or set is NULL */
-    bool kept;       /* over a restart with --state */
-    uint32_t mask;   /* a condition's bit */
+    uint16_t offset;    /* of its field in the part, used where get or set is NULL */
+    bool kept;          /* over a restart with --state */
+    bool counts_phases; /* 1 or 3, and not 2 */
+    uint32_t mask;      /* a condition's bit */
     double min, max;
     const char *const *labels; /* a choice's, ending with NULL */
     vp_getter *get;
@@ -83,6 +84,7 @@ static inline bool vp_quantity_is_stored(const struct vp_quantity *quantity)
 #define VP_TOTAL VP_COUNTER, .form = VP_FORM_TOTAL
 #define VP_TODAY VP_COUNTER, .form = VP_FORM_TODAY
 #define VP_INTEGER .form = VP_FORM_INTEGER
+#define VP_PHASE_COUNT(role) VP_##role(1, 3), VP_INTEGER, .counts_phases = true
 #define VP_BOOLEAN .form = VP_FORM_BOOLEAN
 #define VP_SWITCH(setter) .role = VP_ROLE_##setter, .form = VP_FORM_BOOLEAN, .max = 1
 #define VP_CHOICE(names) .form = VP_FORM_CHOICE, .labels = (names)

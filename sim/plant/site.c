@@ -67,9 +67,7 @@ void vp_site_fit_generator(struct vp_site *site)
 
 int vp_site_commission(struct vp_site *site, struct vp_error *err)
 {
-    const int rc = vp_grid_commission(&site->grid, err);
-    if (rc < 0)
-        return rc;
+    vp_grid_commission(&site->grid);
     const struct vp_phases phases = site->grid.port.phases;
     vp_site_move(site, site->latitude_deg, site->longitude_deg);
     vp_loads_rewire(&site->load, phases);

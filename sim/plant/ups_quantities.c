@@ -116,8 +116,8 @@ static const char *const stage_names[] = {"idle", "bulk", "absorption", "float",
 
 static const struct vp_quantity quantities[] = {
     {"rated_w", "Also its rating in VA", FIELD(converter.rated_w), VP_OPTION(100, 1e8)},
-    {"phases", "Of the input: 1 or 3", FIELD(phase_count), VP_OPTION(1, 3), VP_INTEGER},
-    {"output_phases", "1 or 3", FIELD(output_phase_count), VP_OPTION(1, 3), VP_INTEGER},
+    {"phases", "Of the input: 1 or 3", FIELD(phase_count), VP_PHASE_COUNT(OPTION)},
+    {"output_phases", "1 or 3", FIELD(output_phase_count), VP_PHASE_COUNT(OPTION)},
     {"input_limit_pct", "The rectifier's rating at nominal voltage. Default 135",
      FIELD(input_limit_pct), VP_INPUT(0, 300)},
     {"return_s", "Of fit mains before the rectifier starts. Default 3", FIELD(return_s),

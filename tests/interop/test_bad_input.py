@@ -32,6 +32,7 @@ def assert_one_line(result, status, *parts):
     ('plant.site{ name = "a", load = function() return 0 / 0 end }', "not NaN"),
     ('plant.site{ name = "a", load = function() end }', "a.load.power_w: cannot be nil"),
     ('plant.site{ name = "a", grid = { phases = 2 } }', "must be 1 or 3"),
+    (METER + "m.phases = 2", "home.m.phases: must be 1 or 3, not 2"),
     ('plant.site{ name = "a", grid = { online = "yes" } }', "must be true or false"),
     ('plant.site{ name = "a.b" }', "letters, digits"),
     ("plant.site{}", "a site's name"),
@@ -144,3 +145,9 @@ def test_no_file_is_overwritten(tmp_path):
     assert_one_line(vplant("run", path, "--set", f"path={path}"), 1, str(path))
     assert_one_line(vplant("run", path, "--set", "path=tty", "--ready-file", path), 1, "not a ready file")
     assert path.read_text() == source and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_misspelt_key_of_set_draws_a_warning():
+    result = vplant("check", "home", "--set", "prot=5020", "--set", "host=127.0.0.1")
+    assert result.returncode == 0
+    assert result.stderr == "vplant: --set prot: the scenario has not read that key; it reads host, path, port\n"

@@ -1,4 +1,5 @@
 -- Every call from C into Lua. An error in one fails the engine.
+local arguments = require "vplant.arguments"
 local core = require "vplant.core"
 local drivers = require "vplant.drivers"
 local expectations = require "vplant.expectations"
@@ -61,12 +62,7 @@ function hooks.prepare_trial(command)
   links.isolated, plant.has_ems = true, command ~= nil
 end
 
----@param key string
----@param value string
-function hooks.set_argument(key, value)
-  plant.args[key] = value
-end
-
+hooks.set_argument = arguments.set
 hooks.find_scenario = shipped.resolve
 
 ---@param word string a file, or a shipped scenario's name
@@ -84,6 +80,7 @@ function hooks.load(word)
   poll_clock.check()
   shard.check(path)
   sites.complete()
+  arguments.warn_of_unread()
 end
 
 ---@param url string? where --http listens

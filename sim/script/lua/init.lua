@@ -1,4 +1,5 @@
 -- The module that a scenario requires. docs/scenarios.md describes it.
+local arguments = require "vplant.arguments"
 local check = require "vplant.check"
 local clock = require "vplant.clock"
 local core = require "vplant.core"
@@ -14,7 +15,7 @@ local tasks = require "vplant.tasks"
 local trial = require "vplant.trial"
 
 local plant = {
-  args = {}, has_ems = false, seed = core.seed, shard = shard.range, random = shard.random,
+  args = arguments.given, has_ems = false, seed = core.seed, shard = shard.range, random = shard.random,
   site = sites.add, tcp = links.tcp, udp = links.udp, gateway = links.gateway, serial = links.serial,
   clock = clock.set, time = clock.time, hour = clock.hour,
   ramp = sources.ramp, noise = sources.noise, series = require "vplant.series", weather = require "vplant.weather",
