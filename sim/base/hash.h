@@ -1,5 +1,4 @@
-/* hash.h: hashes. That of a text is 64-bit FNV-1a, the same on every machine and in every release.
- */
+/* hash.h: hashes. A text's is 64-bit FNV-1a, the same on every machine and in every release. */
 #ifndef VP_HASH_H
 #define VP_HASH_H
 #include <stdint.h>

@@ -38,7 +38,9 @@ def test_a_client_that_asks_again_too_soon_is_told_and_a_patient_one_is_not(star
     assert IMPATIENT not in plant.log()
     with serial.Serial(plant.path(), 9600) as port:
         port.write(READ_VOLTAGE)
-        wait_for(lambda: port.write(READ_VOLTAGE) and IMPATIENT in plant.log(), "the hint")
+        wait_for(lambda: plant.log().count("read input") == 2, "the request")
+        port.write(READ_VOLTAGE)
+        wait_for_log(plant, IMPATIENT)
 
 
 def test_another_protocol_is_named(start):
