@@ -10,27 +10,21 @@ local self_test = require "solax.registers_self_test"
 local settings = require "solax.registers_settings"
 local upgrade = require "solax.registers_upgrade"
 
-local function copy(row, without)
-  local result = {}
-  for key, value in pairs(row) do
-    if not without[key] then result[key] = value end
-  end
-  return result
-end
-
-local NOTATION = { write = true, read = true, read_as = true, byte = true, shares = true, volatile = true, time = true,
-  x3 = true }
-
+---Turns the entry itself into a row, so it must be the last to read it.
 local function write_row(entry)
-  local row = copy(entry, NOTATION)
-  row.addr, row.eeprom = entry.write, not entry.volatile and not entry.reserved or nil
-  return row
+  local addr, eeprom = entry.write, not entry.volatile and not entry.reserved or nil
+  entry.write, entry.read, entry.read_as, entry.volatile, entry.x3 = nil, nil, nil, nil, nil
+  entry.byte, entry.shares = nil, nil
+  entry.addr, entry.eeprom = addr, eeprom
+  return entry
 end
 
 local function read_row(entry)
   local row = { name = entry.name, type = entry.type, scale = entry.scale, unit = entry.unit, enum = entry.enum,
     stored = entry.stored, help = entry.help }
-  for key, value in pairs(entry.read_as or {}) do row[key] = value end
+  if entry.read_as then
+    for key, value in pairs(entry.read_as) do row[key] = value end
+  end
   return row
 end
 
@@ -72,11 +66,11 @@ local function setting_rows(model, variant)
   local writes, reads, windows = {}, {}, {}
   for _, entry in ipairs(settings(model, variant)) do
     if model.phases == 3 or not entry.x3 then
-      table.insert(writes, entry.time and time_row(entry, entry.write, 8) or write_row(entry))
       if entry.read then add_read_back(reads, entry) end
       if entry.write >= 0x68 and entry.write <= 0x6B then
         table.insert(windows, time_row(entry, entry.write - 0x68 + 0x1B, 8))
       end
+      table.insert(writes, entry.time and time_row(entry, entry.write, 8) or write_row(entry))
     end
   end
   return writes, reads, windows

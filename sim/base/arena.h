@@ -1,4 +1,4 @@
-/* arena.h: memory for many small things that all end together. Running out ends the process. Under
+/* arena.h: memory for many small things that all end together. Under
  * AddressSanitizer each has a block of its own. */
 #ifndef VP_ARENA_H
 #define VP_ARENA_H
@@ -6,12 +6,15 @@
 
 /* Starts as {0}. */
 struct vp_arena {
-    void *chunks; /* a list that runs through their first words */
-    char *fresh;  /* the rest of the newest chunk */
+    struct vp_chunk *chunks;
+    char *fresh; /* the rest of the newest chunk */
     size_t fresh_size, size;
 };
 
-/* Returns count zeroed items, aligned for a pointer or a double. */
+/* Returns zeroed memory, aligned for a pointer or a double; NULL if there is none. */
+void *vp_arena_take(struct vp_arena *arena, size_t size);
+
+/* The same for count items, but it ends the process if there is none. So does the next. */
 void *vp_arena_alloc(struct vp_arena *arena, size_t count, size_t size)
     __attribute__((returns_nonnull));
 

@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CHUNK_SIZE = 64 * 1024 };
-
 static bool is_pooled(size_t size)
 {
 #ifdef __SANITIZE_ADDRESS__
@@ -38,18 +36,7 @@ static void *take(struct vp_pool *pool, size_t size)
 {
     if (pool->unused[class_of(size)])
         return pop(&pool->unused[class_of(size)]);
-    size = (class_of(size) + 1) * VP_POOL_GRAIN;
-    if (pool->fresh_size < size) {
-        char *chunk = malloc(CHUNK_SIZE);
-        if (!chunk)
-            return NULL;
-        push(&pool->chunks, chunk);
-        pool->fresh = chunk + VP_POOL_GRAIN;
-        pool->fresh_size = CHUNK_SIZE - VP_POOL_GRAIN;
-    }
-    pool->fresh += size;
-    pool->fresh_size -= size;
-    return pool->fresh - size;
+    return vp_arena_take(&pool->arena, (class_of(size) + 1) * VP_POOL_GRAIN);
 }
 
 static void give_back(struct vp_pool *pool, void *block, size_t size)
@@ -66,6 +53,8 @@ void *vp_pool_resize(struct vp_pool *pool, void *block, size_t old_size, size_t 
         give_back(pool, block, old_size);
         return NULL;
     }
+    if (!block && is_pooled(size))
+        return take(pool, size);
     if (!is_pooled(old_size) && !is_pooled(size))
         return realloc(block, size);
     void *moved = is_pooled(size) ? take(pool, size) : malloc(size);
@@ -78,7 +67,6 @@ void *vp_pool_resize(struct vp_pool *pool, void *block, size_t old_size, size_t 
 
 void vp_pool_free(struct vp_pool *pool)
 {
-    while (pool->chunks)
-        free(pop(&pool->chunks));
+    vp_arena_free(&pool->arena);
     *pool = (struct vp_pool){0};
 }

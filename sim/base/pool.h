@@ -3,15 +3,14 @@
  * given back serves the next of its size. Under AddressSanitizer every block is malloc's. */
 #ifndef VP_POOL_H
 #define VP_POOL_H
-#include <stddef.h>
+#include "sim/base/arena.h"
 
 enum { VP_POOL_GRAIN = 8, VP_POOL_LARGEST = 256 };
 
 /* Starts as {0}. Each list runs through the first word of its items. */
 struct vp_pool {
-    void *unused[VP_POOL_LARGEST / VP_POOL_GRAIN], *chunks;
-    char *fresh; /* the rest of the newest chunk */
-    size_t fresh_size;
+    void *unused[VP_POOL_LARGEST / VP_POOL_GRAIN];
+    struct vp_arena arena;
 };
 
 /* As realloc, aligned to VP_POOL_GRAIN. old_size is 0 for no block, and a size of 0 frees it.

@@ -193,7 +193,6 @@ const char *vp_form_name(enum vp_form form)
 
 const char *vp_unit_of(const char *name)
 {
-    /* A compound comes before the unit that ends it. */
     static const char *const units[][2] = {
         {"_w_m2", "W/m2"},   {"_m_s", "m/s"}, {"_pct_min", "%/min"}, {"_l_h", "L/h"},
         {"_l_kwh", "L/kWh"}, {"_l", "L"},     {"_w", "W"},           {"_wh", "Wh"},
@@ -202,11 +201,11 @@ const char *vp_unit_of(const char *name)
         {"_min", "min"},     {"_va", "VA"},   {"_vah", "VAh"},       {"_var", "var"},
         {"_varh", "varh"},   {"_deg", "deg"}, {"_ma", "mA"},         {"_ohm", "Ohm"},
         {"_kohm", "kOhm"}};
-    const size_t length = strlen(name);
-    for (size_t i = 0; i < sizeof units / sizeof *units; i++)
-        if (length > strlen(units[i][0]) &&
-            strcmp(name + length - strlen(units[i][0]), units[i][0]) == 0)
-            return units[i][1];
+    /* From the left, so that a compound is found before the unit that ends it. */
+    for (const char *end = name; *end && (end = strchr(end + 1, '_'));)
+        for (size_t i = 0; i < sizeof units / sizeof *units; i++)
+            if (units[i][0][1] == end[1] && strcmp(end, units[i][0]) == 0)
+                return units[i][1];
     return NULL;
 }
 

@@ -168,7 +168,7 @@ static void push_made_rule(lua_State *L, const struct key *key)
         lua_newtable(L);
         for (int i = 0; key->choices[i]; i++) {
             lua_pushstring(L, key->choices[i]);
-            lua_rawseti(L, -2, i + 1);
+            vp_append(L);
         }
         vp_call_check(L, "one_of", 1);
     } else {

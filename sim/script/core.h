@@ -24,7 +24,7 @@ struct vp_script {
 extern const luaL_Reg vp_core_basics[], vp_core_plant[], vp_core_values[], vp_core_maps[],
     vp_core_firmware[], vp_core_links[], vp_core_reference[], vp_core_files[], vp_core_series[],
     vp_core_feeds[], vp_core_zones[], vp_core_review[], vp_core_sensors[], vp_core_requests[],
-    vp_core_bytecode[];
+    vp_core_bytecode[], vp_core_json[];
 
 static inline struct vp_script *vp_script_of(lua_State *L)
 {
@@ -68,6 +68,12 @@ int vp_check_value(lua_State *L, int index, struct vp_value *value, struct vp_er
 double vp_field_number(lua_State *L, const char *key, double fallback);
 bool vp_field_flag(lua_State *L, const char *key);
 const char *vp_field_text(lua_State *L, const char *key);
+
+/* Pops a value, and adds it to the end of the list below it. */
+void vp_append(lua_State *L);
+
+/* Sets fn, addr and count in the table on top of the stack: of what it writes, or else reads. */
+void vp_set_request(lua_State *L, const struct vp_request *request);
 
 /* These set a field of the table on top of the stack. A NULL text sets nothing. */
 void vp_set_number(lua_State *L, const char *key, double value);

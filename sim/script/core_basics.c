@@ -152,7 +152,7 @@ static int find_files(lua_State *L)
     lua_newtable(L);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         lua_pushstring(L, found.gl_pathv[i]);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
+        vp_append(L);
     }
     globfree(&found);
     return 1;

@@ -53,12 +53,11 @@ static int active_faults(lua_State *L)
 {
     const struct vp_device *device = vp_check_handle(L, 1);
     const unsigned flags = check_fault_flags(L);
-    lua_Integer count = 0;
     lua_newtable(L);
     for (size_t i = 0; i < device->map->fault_count; i++) {
         if (device->faults[i] & flags) {
             lua_pushstring(L, device->map->faults[i].name);
-            lua_rawseti(L, -2, ++count);
+            vp_append(L);
         }
     }
     return 1;

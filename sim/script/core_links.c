@@ -47,7 +47,7 @@ static int add_link(lua_State *L)
     const struct vp_script *script = vp_script_of(L);
     const char *device = vp_field_text(L, "device");
     struct vp_link_config config = {
-        .kind = read_choice(L, "transport", kinds),
+        .kind = read_choice(L, "kind", kinds),
         .framing = read_choice(L, "framing", framings),
         .name = vp_field_text(L, "name"),
         .elapsed_ms = &script->engine->elapsed_ms,
@@ -83,13 +83,14 @@ static int add_link(lua_State *L)
     return 1;
 }
 
-/* (link) -> port, path */
-static int link_address(lua_State *L)
+/* (link) -> name, port, path */
+static int link_facts(lua_State *L)
 {
     const struct vp_link_config *config = vp_link_config(vp_check_handle(L, 1));
+    lua_pushstring(L, config->name);
     lua_pushinteger(L, config->port);
     lua_pushstring(L, config->path);
-    return 2;
+    return 3;
 }
 
 /* (link, key, value, key, value, ...) -> id */
@@ -130,7 +131,7 @@ static int link_faults(lua_State *L)
         lua_newtable(L);
         for (size_t i = 0; i < count; i++)
             set_option(L, &options[i]);
-        lua_rawseti(L, -2, (lua_Integer)index + 1);
+        vp_append(L);
     }
     return 1;
 }
@@ -150,7 +151,7 @@ static int clear_link_faults(lua_State *L)
 
 const luaL_Reg vp_core_links[] = {
     {"add_link", add_link},
-    {"link_address", link_address},
+    {"link_facts", link_facts},
     {"add_link_fault", add_link_fault},
     {"link_faults", link_faults},
     {"clear_link_faults", clear_link_faults},

@@ -9,16 +9,17 @@
 static void read_causes(const struct vp_build *build, struct vp_fault *fault, const char *only)
 {
     lua_State *L = build->L;
-    fault->cause_count = lua_getfield(L, -1, "when") == LUA_TTABLE ? lua_rawlen(L, -1) : 1;
-    fault->when = vp_build_alloc(build, fault->cause_count, sizeof *fault->when);
-    for (size_t i = 0; !only && i < fault->cause_count; i++, lua_pop(L, 1)) {
-        if (lua_rawgeti(L, -1, (lua_Integer)i + 1) != LUA_TSTRING)
-            vp_build_apply(build, "text", "when");
-        fault->when[i] = vp_build_text(build, -1);
+    if (only) {
+        fault->when = vp_build_alloc(build, 1, sizeof *fault->when);
+        fault->when[fault->cause_count++] = only;
+        return;
     }
-    if (only)
-        fault->when[0] = only;
-    lua_pop(L, 1);
+    lua_getfield(L, -1, "when");
+    vp_build_apply(build, "texts", "when");
+    fault->when = vp_build_alloc(build, lua_rawlen(L, -1), sizeof *fault->when);
+    for (; lua_rawgeti(L, -1, (lua_Integer)fault->cause_count + 1) == LUA_TSTRING; lua_pop(L, 1))
+        fault->when[fault->cause_count++] = vp_build_text(build, -1);
+    lua_pop(L, 2);
 }
 
 static void read_fault(struct vp_build *build)
@@ -116,7 +117,7 @@ static int describe_settings(lua_State *L)
         vp_push_json(L, setting);
         json_decref(setting);
         vp_set_text(L, "name", map->settings[i].name);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
+        vp_append(L);
     }
     return 1;
 }
@@ -145,26 +146,30 @@ static void push_example(lua_State *L, const struct vp_row *row, uint8_t functio
     vp_set_flag(L, "low_word_first", row->order.low_word_first);
 }
 
-/* (map) -> a register worth reading first: { fn, name, addr, words, float, low_word_first }, or nil
- */
+/* 03 or 04, whichever reads the space; 0 if neither does. */
+static uint8_t read_function(const struct vp_map *map, const struct vp_space *space)
+{
+    if (vp_map_space(map, VP_READ_HOLDING_REGISTERS) == space)
+        return VP_READ_HOLDING_REGISTERS;
+    return vp_map_space(map, VP_READ_INPUT_REGISTERS) == space ? VP_READ_INPUT_REGISTERS : 0;
+}
+
+/* (map) -> a row worth reading first: { fn, name, addr, words, float, low_word_first }, if any */
 static int example_row(lua_State *L)
 {
     const struct vp_map *map = vp_check_handle(L, 1);
     int best = 0;
-    lua_pushnil(L);
-    for (const struct vp_space *space = map->spaces; space < map->spaces + map->space_count;
-         space++) {
-        const uint8_t function = vp_map_space(map, VP_READ_HOLDING_REGISTERS) == space
-                                     ? VP_READ_HOLDING_REGISTERS
-                                     : VP_READ_INPUT_REGISTERS;
-        for (size_t i = 0; vp_map_space(map, function) == space && i < space->row_count; i++) {
-            if (worth_of(&space->rows[i]) > best) {
-                best = worth_of(&space->rows[i]);
-                push_example(L, &space->rows[i], function);
+    for (size_t i = 0; i < map->space_count; i++) {
+        const struct vp_space *space = &map->spaces[i];
+        const uint8_t function = read_function(map, space);
+        for (size_t j = 0; function && j < space->row_count; j++) {
+            if (worth_of(&space->rows[j]) > best) {
+                best = worth_of(&space->rows[j]);
+                push_example(L, &space->rows[j], function);
             }
         }
     }
-    return 1;
+    return best > 0;
 }
 
 const luaL_Reg vp_core_maps[] = {

@@ -26,15 +26,12 @@ static void push_request(lua_State *L, const struct vp_traffic *traffic)
     struct vp_request request = {0};
     const char *malformed;
     vp_request_parse(&request, traffic->request, traffic->request_length, &malformed);
-    const struct vp_addresses addresses = request.write.count ? request.write : request.read;
     const uint8_t exception = vp_answer_exception(&traffic->answer);
     lua_newtable(L);
     vp_set_text(L, "link", vp_link_config(traffic->link)->name);
     vp_set_integer(L, "unit", traffic->unit);
     vp_set_text(L, "device", traffic->device ? traffic->device->path : NULL);
-    vp_set_integer(L, "fn", traffic->request[0]);
-    vp_set_integer(L, "addr", addresses.first);
-    vp_set_integer(L, "count", addresses.count);
+    vp_set_request(L, &request);
     vp_set_flag(L, "ok", traffic->replied && !exception && !traffic->faults[0]);
     vp_set_flag(L, "faulted", traffic->faults[0]);
     vp_set_text(L, "reason", traffic->answer.reason[0] ? traffic->answer.reason : NULL);

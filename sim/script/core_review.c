@@ -10,7 +10,7 @@ static void set_seconds(lua_State *L, const char *key, int64_t elapsed_ms)
     vp_set_number(L, key, (double)elapsed_ms / 1000);
 }
 
-/* () -> list of findings, number of occurrences left out */
+/* () -> list of findings */
 static int findings(lua_State *L)
 {
     const struct vp_review *review = vp_script_of(L)->engine->review;
@@ -27,10 +27,9 @@ static int findings(lua_State *L)
         vp_set_integer(L, "count", (lua_Integer)finding->count);
         set_seconds(L, "first_s", finding->first_ms);
         set_seconds(L, "last_s", finding->last_ms);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
+        vp_append(L);
     }
-    lua_pushinteger(L, (lua_Integer)vp_review_left_out(review));
-    return 2;
+    return 1;
 }
 
 /* () -> list of names */
@@ -39,7 +38,7 @@ static int finding_kinds(lua_State *L)
     lua_newtable(L);
     for (int i = 0; i < VP_FINDING_KINDS; i++) {
         lua_pushstring(L, vp_finding_kinds[i]);
-        lua_rawseti(L, -2, i + 1);
+        vp_append(L);
     }
     return 1;
 }
@@ -63,17 +62,16 @@ static int note_finding(lua_State *L)
 /* A packed register's name comes before those of its fields. */
 static void set_values(lua_State *L, const struct vp_logged_write *write)
 {
-    lua_Integer count = 0;
     lua_newtable(L); /* values */
     lua_newtable(L); /* names */
     for (size_t i = 0; i < write->value_count; i++) {
         const struct vp_logged_value *it = &write->values[i];
         if ((i == 0 || it[-1].row != it->row) && strcmp(it->row->name, it->field->name) != 0) {
             lua_pushstring(L, it->row->name);
-            lua_rawseti(L, -2, ++count);
+            vp_append(L);
         }
         lua_pushstring(L, it->field->name);
-        lua_rawseti(L, -2, ++count);
+        vp_append(L);
         if (it->decoded) {
             vp_push_datum(L, it->value);
             lua_setfield(L, -3, it->field->name);
@@ -100,7 +98,7 @@ static void push_write(lua_State *L, const struct vp_logged_write *write)
     lua_newtable(L);
     for (unsigned i = 0; write->words && i < write->addresses.count; i++) {
         lua_pushinteger(L, write->words[i]);
-        lua_rawseti(L, -2, i + 1);
+        vp_append(L);
     }
     lua_setfield(L, -2, "words");
 }

@@ -1,4 +1,4 @@
-/* vplant.core: series and weather files. lua/series.lua checks the options first. */
+/* vplant.core: series and weather files. lua/readings.lua checks the options first. */
 #include "sim/base/times.h"
 #include "sim/script/core.h"
 #include "sim/series/weather_file.h"

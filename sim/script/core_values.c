@@ -106,7 +106,7 @@ static int set(lua_State *L)
     return vp_push_outcome(L, rc, &err);
 }
 
-/* (map or nil for a site, path) -> its term, whether it is an input; or nothing if it has none */
+/* (map or nil for a site, path) -> its term and "part", "input" or "value"; or nothing */
 static int find_term(lua_State *L)
 {
     struct vp_error err;
@@ -114,7 +114,11 @@ static int find_term(lua_State *L)
     if (!term)
         return 0;
     lua_pushlightuserdata(L, (void *)term);
-    lua_pushboolean(L, term->path.quantity && term->path.quantity->role == VP_ROLE_INPUT);
+    const struct vp_quantity *quantity = term->path.quantity;
+    if (term->source == VP_SOURCE_QUANTITY && !quantity)
+        lua_pushliteral(L, "part");
+    else
+        lua_pushstring(L, quantity && quantity->role == VP_ROLE_INPUT ? "input" : "value");
     return 2;
 }
 

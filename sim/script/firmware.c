@@ -39,10 +39,7 @@ static void on_read(void *script, struct vp_device *device, const char *name)
 
 static void set_request(lua_State *L, const struct vp_request *request)
 {
-    const struct vp_addresses addresses = request->write.count ? request->write : request->read;
-    vp_set_integer(L, "fn", request->function);
-    vp_set_integer(L, "addr", addresses.first);
-    vp_set_integer(L, "count", addresses.count);
+    vp_set_request(L, request);
     lua_pushlstring(L, (const char *)request->pdu, request->length);
     lua_setfield(L, -2, "pdu");
 }
@@ -55,7 +52,7 @@ static void set_changes(lua_State *L, const struct vp_device *device, const stru
         const char *name;
         const struct vp_datum datum = vp_change_datum(device, &write->changes[i], &name);
         lua_pushstring(L, name);
-        lua_rawseti(L, -2, (lua_Integer)i + 1);
+        vp_append(L);
         vp_push_datum(L, datum);
         lua_setfield(L, -3, name);
     }
@@ -73,7 +70,7 @@ static void push_write(lua_State *L, const struct vp_device *device, const struc
     lua_createtable(L, (int)write->request->write.count, 0);
     for (unsigned i = 0; i < write->request->write.count; i++) {
         lua_pushinteger(L, write->words[i]);
-        lua_rawseti(L, -2, i + 1);
+        vp_append(L);
     }
     lua_setfield(L, -2, "words");
 }

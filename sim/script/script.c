@@ -9,6 +9,10 @@ static const char HOOKS[] = "vplant.hooks";
 
 enum { HOOK_STACK = 16 };
 
+/* Most plants load within this, and most of it stays alive, so the collector need not look sooner.
+ */
+enum { UNCOLLECTED_KB = 3072 };
+
 lua_State *vp_hook_push(struct vp_script *script, const char *name)
 {
     lua_State *L = script->lua;
@@ -94,9 +98,10 @@ static int load_module(lua_State *L)
 static int open_core(lua_State *L)
 {
     const luaL_Reg *const parts[] = {
-        vp_core_basics, vp_core_plant,     vp_core_values,  vp_core_maps,     vp_core_firmware,
-        vp_core_links,  vp_core_reference, vp_core_files,   vp_core_series,   vp_core_feeds,
-        vp_core_zones,  vp_core_review,    vp_core_sensors, vp_core_requests, vp_core_bytecode};
+        vp_core_basics,   vp_core_plant,    vp_core_values,    vp_core_maps,
+        vp_core_firmware, vp_core_links,    vp_core_reference, vp_core_files,
+        vp_core_series,   vp_core_feeds,    vp_core_zones,     vp_core_review,
+        vp_core_sensors,  vp_core_requests, vp_core_bytecode,  vp_core_json};
     lua_newtable(L);
     for (size_t i = 0; i < VP_COUNT(parts); i++)
         luaL_setfuncs(L, parts[i], 0);
@@ -106,6 +111,7 @@ static int open_core(lua_State *L)
 /* Takes the home folder. */
 static int open_modules(lua_State *L)
 {
+    lua_gc(L, LUA_GCSTEP, -UNCOLLECTED_KB);
     luaL_openlibs(L);
     vp_watchdog_start(&vp_script_of(L)->watchdog);
     luaL_requiref(L, "vplant.core", open_core, false);

@@ -61,6 +61,11 @@ const char *vp_field_text(lua_State *L, const char *key)
     return text;
 }
 
+void vp_append(lua_State *L)
+{
+    lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+}
+
 void vp_set_number(lua_State *L, const char *key, double value)
 {
     lua_pushnumber(L, value);
@@ -83,4 +88,12 @@ void vp_set_text(lua_State *L, const char *key, const char *text)
 {
     lua_pushstring(L, text);
     lua_setfield(L, -2, key);
+}
+
+void vp_set_request(lua_State *L, const struct vp_request *request)
+{
+    const struct vp_addresses addresses = request->write.count ? request->write : request->read;
+    vp_set_integer(L, "fn", request->function);
+    vp_set_integer(L, "addr", addresses.first);
+    vp_set_integer(L, "count", addresses.count);
 }

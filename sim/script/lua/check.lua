@@ -170,7 +170,7 @@ function check.list_of(rule)
 end
 
 check.tables, check.numbers = check.list_of(check.table), check.list_of(check.finite)
-check.address = check.integer(0, 0xFFFF)
+check.texts, check.address = check.list_of(check.text), check.integer(0, 0xFFFF)
 
 ---@type Rule
 function check.range(value, context)

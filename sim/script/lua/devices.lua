@@ -164,11 +164,12 @@ local function set_options(owner, given, defaults)
   paths.set_all(check.merged(owner, { author = "firmware" }), "settings.", default_settings)
 end
 
-local function start(owner, compiled, options, all)
+local function start(owner, neighbours, compiled, options, all)
   local reply_delay_ms = options.reply_delay and check.duration(options.reply_delay, owner.path .. ": reply_delay")
   line.equip(owner.device, compiled.profile.line, reply_delay_ms)
   check.must(owner.path, core.commission(owner.site, owner.device))
-  owner.author = "user"
+  -- It is on the site from here on, even if a mistake is caught.
+  owner.author, neighbours[options.name] = "user", false
   firmware.install(owner, compiled, profiles.condensed(compiled.profile, all))
   core.update(owner.device)
   paths.set_all(owner, "settings.", check.table(options.settings or {}, owner.path .. ": settings"))
@@ -197,14 +198,13 @@ function devices.make(site, neighbours, profile, options)
   defaults = check.copy(type(defaults) == "function" and call_with_options(owner.path, defaults, all, site) or defaults)
   local compiled = profiles.compile(profile, all.quirks, call_with_options(owner.path, profiles.variant, profile, all))
 
-  -- The name is taken from here on, even if a mistake is caught.
-  owner.device, neighbours[options.name] = core.add_device(owner.site, compiled.map, options.name), false
+  owner.device = core.add_device(owner.site, compiled.map, options.name)
   local peer = profile.kind == "inverter" and given.parallel and join_parallel(owner, profile, take(given, "parallel"))
   wire(owner, neighbours, profile, given, defaults)
   check_keys(owner, profile, given)
   set_options(owner, given, defaults)
   if peer then core.update(peer.device) end
-  start(owner, compiled, options, all)
+  start(owner, neighbours, compiled, options, all)
   compiled.user_view = compiled.user_view or { author = "user", compiled = compiled, methods = Device, member = member }
   return nodes.new(compiled.user_view, { owner.site, owner.device })
 end

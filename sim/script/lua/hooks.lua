@@ -79,6 +79,7 @@ function hooks.load(word)
   if not sites.any() then error(path .. ": the scenario makes no site; start with plant.site{ name = ... }", 0) end
   poll_clock.check()
   shard.check(path)
+  links.complete()
   sites.complete()
   arguments.warn_of_unread()
 end

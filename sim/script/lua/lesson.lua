@@ -35,14 +35,14 @@ local lesson = {}
 local plan, take_requests
 local number, step, shown = 0, nil, nil -- where the learner is: the step as it was given, and as the API tells it
 
-local WORDS, TEXTS = check.type "string|function", check.list_of(check.text)
+local WORDS = check.type "string|function"
 
 local STEP = {
   title = check.text, text = WORDS, hint = WORDS, confirmation = WORDS, start = check.func,
-  commands = function(value, context) return type(value) == "function" and value or TEXTS(value, context) end,
+  commands = function(value, context) return type(value) == "function" and value or check.texts(value, context) end,
   view = check.one_of { "plant", "trends", "device", "traffic", "controls" },
   done = check.func, request = check.func,
-  ask = check.text, answer = check.type "number|string|function", tolerance = check.number(0), choices = TEXTS,
+  ask = check.text, answer = check.type "number|string|function", tolerance = check.number(0), choices = check.texts,
 }
 
 local function checked_step(given, context)
@@ -83,7 +83,7 @@ local function go_on()
   shown = {
     number = number, title = step.title, view = step.view, ask = step.ask, choices = step.choices, wrong_answers = 0,
     text = evaluate("text", check.text), hint = evaluate("hint", check.text),
-    commands = evaluate("commands", TEXTS) or {},
+    commands = evaluate("commands", check.texts) or {},
     state = (step.done or step.request or step.ask) and "waiting" or "reading",
   }
 end

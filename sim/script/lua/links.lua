@@ -67,20 +67,34 @@ local function claim(what, context)
   taken[what] = true
 end
 
-local LinkType = { __name = "link" }
+-- A link holds its handle and its units. The links of a fleet are alike in the rest, which is in a shared metatable.
+local TRAITS = { "kind", "framing", "gateway", "host", "real_port", "baud", "data_bits", "parity", "stop_bits" }
+local classes = {}
 
-function LinkType:__index(key)
+local function index(link, key)
+  local traits = getmetatable(link).traits
   if Link[key] then return Link[key] end
-  if self.traits[key] ~= nil then return self.traits[key] end
-  local address = self.kind == "serial" and "path" or "port"
-  local port, path = core.link_address(self.handle)
+  if traits[key] ~= nil then return traits[key] end
+  local address = traits.kind == "serial" and "path" or "port"
+  local name, port, path = core.link_facts(link.handle)
+  if key == "name" then return name end
   if key == address then return path or port end
-  check.unknown("link " .. self.name, "name", key,
+  check.unknown("link " .. name, "name", key,
     { "name", "kind", "framing", "gateway", "units", address, "fault", "faults", "clear" })
 end
 
+local function class_of(config)
+  local traits, texts = {}, {}
+  for i, key in ipairs(TRAITS) do traits[key], texts[i] = config[key], tostring(config[key]) end
+  local key = table.concat(texts, " ")
+  classes[key] = classes[key] or { __name = "link", __index = index, traits = traits }
+  return classes[key]
+end
+
 local function context_of(link, method)
-  if getmetatable(link) ~= LinkType then check.fail("call a link's %s with a colon: lan:%s(...)", method, method) end
+  if (getmetatable(link) or {}).__index ~= index then
+    check.fail("call a link's %s with a colon: lan:%s(...)", method, method)
+  end
   return ("link %s: %s"):format(link.name, method)
 end
 
@@ -125,7 +139,7 @@ end
 
 ---Behind a gateway a device is on a serial line.
 local function attach(link, listed)
-  local traits = link.traits
+  local traits = getmetatable(link).traits
   for _, unit in ipairs(listed) do
     link.units[unit.id] = link.units[unit.id] or unit.node
     firmware.call(unit.device, "attached", {
@@ -136,29 +150,16 @@ local function attach(link, listed)
   end
 end
 
-local TRAITS = { "kind", "framing", "gateway", "host", "real_port", "baud", "data_bits", "parity", "stop_bits" }
-local known_traits = {}
-
--- The links of a fleet are alike in these, and share one table.
-local function traits_of(transport, config)
-  local given = check.copy(config)
-  given.kind, given.gateway, given.real_port = transport, config.gateway or false, config.device ~= nil
-  local traits, texts = {}, {}
-  for i, key in ipairs(TRAITS) do traits[key], texts[i] = given[key], tostring(given[key]) end
-  local key = table.concat(texts, " ")
-  known_traits[key] = known_traits[key] or traits
-  return known_traits[key]
-end
-
-local function add(transport, config)
+local function add(kind, config)
   if named[config.name] then check.fail("link %s: another link already has the name '%s'", config.name, config.name) end
   named[config.name] = true
-  local link = { name = config.name, units = {}, traits = traits_of(transport, config) }
-  config.transport, config.parity = transport, config.parity and line.parity_code(config.parity)
+  config.kind, config.gateway, config.real_port = kind, config.gateway or false, config.device ~= nil
+  local class = class_of(config)
+  config.parity = config.parity and line.parity_code(config.parity)
   local handle, reason = core.add_link(config)
-  link.handle = handle or check.fail("%s", reason)
+  local link = setmetatable({ handle = handle or check.fail("%s", reason), units = {} }, class)
   attach(link, config.units)
-  links.all[#links.all + 1] = setmetatable(link, LinkType)
+  links.all[#links.all + 1] = link
   return link
 end
 
@@ -241,10 +242,10 @@ local function configure(call, options, stem, groups)
   return config
 end
 
-local function listen(transport, config)
-  local what = ("%sport %d on %s"):format(transport == "udp" and "UDP " or "", config.port, config.host)
+local function listen(kind, config)
+  local what = ("%sport %d on %s"):format(kind == "udp" and "UDP " or "", config.port, config.host)
   if config.port ~= 0 then claim(what, "link " .. config.name) end
-  return add(transport, config)
+  return add(kind, config)
 end
 
 ---@param options TcpOptions
@@ -283,9 +284,15 @@ function links.serial(options)
   return add("serial", config)
 end
 
+---Call it when the scenario has made them all.
+function links.complete()
+  named, taken, last_number = {}, {}, {}
+end
+
 ---For a Lua state that goes on with a new engine, as a fuzz target's does.
 function links.forget()
-  links.all, named, taken, last_number = {}, {}, {}, {}
+  links.complete()
+  links.all = {}
 end
 
 return links

@@ -22,9 +22,21 @@ local function numeric_key_after(source, at)
   return tonumber(key), key_at
 end
 
+-- In any tables, comments or texts. It is far quicker to tell than whether one table does.
+local function repeats_a_key(source)
+  local seen = {}
+  for text in source:gmatch "%[%s*(%w+)%s*%]%s*=" do
+    local key = tonumber(text)
+    if seen[key] then return true end
+    if key then seen[key] = true end
+  end
+  return false
+end
+
 -- Lua keeps only the last of { [1] = a, [1] = b }, which would lose a unit without a word.
 local function find_repeated_key(source)
   local open, at = {}, 0
+  if not repeats_a_key(source) then return nil end
   while true do
     at = source:find("[-{}['\",;]", at + 1)
     if not at then return nil end
@@ -60,23 +72,21 @@ function loader.load(path)
 end
 
 -- Shipped modules find each other first, or a user's own lib/clock.lua would break every profile.
-local SHIPPED_PATH = core.home .. "/devices/?.lua"
 local shipped, shipped_environment = {}, setmetatable({}, { __index = _G })
 
-local function run_shipped(name, path)
+local function shipped_path(name)
+  return core.home .. "/devices/" .. name:gsub("%.", "/") .. ".lua"
+end
+
+function shipped_environment.require(name)
   if shipped[name] == nil then
-    local chunk = core.precompiled(path) or compile(path)
+    local path = shipped_path(name)
+    local chunk = core.precompiled(path) or files.exists(path) and compile(path)
+    if not chunk then return require(name) end
     debug.setupvalue(chunk, 1, shipped_environment)
     shipped[name] = chunk(name, path)
   end
   return shipped[name]
-end
-
-function shipped_environment.require(name)
-  if shipped[name] ~= nil then return shipped[name] end
-  local path = package.searchpath(name, SHIPPED_PATH)
-  if not path then return require(name) end
-  return run_shipped(name, path)
 end
 
 ---Takes the place of Lua's own searcher of package.path.
@@ -86,7 +96,7 @@ end
 function loader.search(name)
   local path, tried = package.searchpath(name, package.path)
   if not path then return tried end
-  if path == package.searchpath(name, SHIPPED_PATH) then return run_shipped, path end
+  if path == shipped_path(name) then return shipped_environment.require, path end
   return compile(path), path
 end
 

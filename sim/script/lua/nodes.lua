@@ -70,16 +70,21 @@ local function reader(view, prefix, map)
   local methods, member = prefix == "" and view.methods or {}, prefix == "" and view.member
 
   local function look_up(node, key)
-    local owner, path = owner_of(node, view), prefix .. tostring(key)
-    local value, term = paths.get(owner, path), type(key) == "string" and core.find_term(map, path)
-    if value == nil then
-      local class = class_of(view, path .. ".")
-      if term or path == "settings" then parts[key] = class end
-      return setmetatable({ node[SITE], node[DEVICE] }, class)
+    local path = prefix .. tostring(key)
+    local term, role = core.find_term(map, path)
+    local value
+    if not term then
+      value = paths.get(owner_of(node, view), path) -- it may lead from a site into a device, or be a mistake
+    elseif role ~= "part" then
+      terms[key], value = term, read(node[SITE], node[DEVICE], term, by_user)
     end
-    if term then terms[key] = term end
-    if reads and by_user then record(owner, path, value) end
-    return value
+    if value ~= nil then
+      if reads and by_user then record(owner_of(node, view), path, value) end
+      return value
+    end
+    local class = class_of(view, path .. ".")
+    if term or path == "settings" then parts[key] = class end
+    return setmetatable({ node[SITE], node[DEVICE] }, class)
   end
 
   return function(node, key)
@@ -95,11 +100,12 @@ local function writer(view, prefix, map)
   local terms, by_user = {}, view.author == "user"
   return function(node, key, value)
     local term = terms[key]
+    if not term then
+      local found, role = core.find_term(map, prefix .. tostring(key))
+      if role == "value" then terms[key], term = found, found end
+    end
     if term and write(node[SITE], node[DEVICE], term, by_user, value) then return end
-    local path = prefix .. tostring(key)
-    paths.set(owner_of(node, view), path, value)
-    local found, is_input = core.find_term(map, path)
-    if found and not is_input then terms[key] = found end
+    paths.set(owner_of(node, view), prefix .. tostring(key), value)
   end
 end
 

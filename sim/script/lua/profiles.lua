@@ -58,12 +58,6 @@ local function declarations(given, context)
   return declared
 end
 
-local function kinds()
-  local names = {}
-  for i, part_type in ipairs { select(2, core.root_types()) } do names[i] = core.describe_type(part_type).name end
-  return names
-end
-
 local HOOKS = {}
 for name in ("start attached restored boot check written update fault read refused"):gmatch "%a+" do
   HOOKS[name] = check.func
@@ -71,7 +65,7 @@ end
 
 local PROFILE = {
   title = check.text, mode = check.identifier,
-  kind = check.one_of(kinds()), variant = check.func, ratings_w = check.numbers,
+  kind = check.one_of(core.device_kinds()), variant = check.func, ratings_w = check.numbers,
   spaces = check.type "table|function", faults = check.type "table|function", state = check.type "table|function",
   defaults = check.type "table|function", options = declarations, quirks = declarations, functions = check.table,
   firmware = options_rule(HOOKS), line = options_rule(line.FACTORY),

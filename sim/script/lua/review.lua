@@ -28,7 +28,7 @@ end
 function review.findings(kind)
   local chosen = {}
   kind = kind and known(kind, "plant.findings")
-  for _, finding in ipairs((core.findings())) do
+  for _, finding in ipairs(core.findings()) do
     if not kind or finding.kind == kind then chosen[#chosen + 1] = finding end
   end
   return chosen

@@ -35,6 +35,8 @@ function shard.check(path)
   end
 end
 
+local exact = check.integer(-1 << 53, 1 << 53)
+
 ---Numbers that depend only on the seed and the name. It is called as math.random is, with none or both of its bounds.
 ---@param name string
 ---@return fun(low: integer?, high: integer?): number
@@ -44,7 +46,7 @@ function shard.random(name)
     drawn = drawn + 1
     local share = core.random_uniform(stream, drawn)
     if low == nil and high == nil then return share end
-    low = check.integer(-1 << 53, 1 << 53)(low, "plant.random: the lower bound")
+    low = exact(low, "plant.random: the lower bound")
     high = check.integer(low, 1 << 53)(high, "plant.random: the upper bound")
     return low + math.floor(share * (high - low + 1))
   end

@@ -20,8 +20,8 @@ local function member(node, key)
   return node[DEVICES][key] or key == "name" and nodes.name(node)
 end
 
+local is_reserved = { name = true } -- by name, once it was asked for
 local VIEW = { author = "user", methods = Site, member = member }
-local is_reserved = { name = true }
 
 ---@param source ProfileName|string|table a profile's name or file, or the profile itself
 ---@param options DeviceOptions
@@ -41,8 +41,8 @@ end
 local by_name, count = {}, 0
 
 -- By default Lua lets garbage grow as large as what is alive, which would double a fleet's memory. While it is built,
--- nearly all garbage is young. Once it runs, the collector must work in small steps.
-local FLEET_SITES, YOUNG_GARBAGE_PCT, PAUSE_PCT = 50, 4, 108
+-- nearly all garbage is young. Once it runs, the collector must work in small steps, for no link is served meanwhile.
+local FLEET_SITES, YOUNG_GARBAGE_PCT, PAUSE_PCT, STEP_LOG2_BYTES = 10, 4, 108, 10
 
 local function collect_young()
   collectgarbage("incremental", PAUSE_PCT) -- the pause also follows a full collection that frees little
@@ -127,7 +127,7 @@ end
 ---Call it when the scenario has made them all.
 function sites.complete()
   if count < FLEET_SITES then return end
-  collectgarbage("incremental")
+  collectgarbage("incremental", PAUSE_PCT, 0, STEP_LOG2_BYTES)
   collectgarbage()
 end
 
