@@ -70,7 +70,7 @@ static const struct key KEYS[] = {
     {"stride", AT(stride), VP_OF_REPEAT, WHOLE, .min = 1, .max = 0xFFFF},
     {"rows", AT(rows), VP_OF_REPEAT, .form = TABLE},
     {"a fault", AT(name), VP_OF_BITS, .form = NAME}, /* each value in `bits` */
-    {NULL},
+    {.name = NULL},
 };
 
 static const struct key *find_key(const char *name, unsigned kinds)
