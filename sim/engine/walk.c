@@ -15,10 +15,11 @@ struct stop {
 static void visit_quantity(const struct stop *at, const struct vp_quantity *quantity,
                            const struct vp_walker *walker)
 {
-    char path[PATH_SIZE];
+    char path[PATH_SIZE + VP_SPELLING_MAX];
     struct vp_value value;
     struct vp_error err;
-    snprintf(path, sizeof path, "%s%s%s", at->path, at->dot, quantity->name);
+    char *end = mempcpy(path, at->path, strnlen(at->path, PATH_SIZE - 1));
+    stpcpy(stpcpy(end, at->dot), quantity->name); /* snprintf would be half of a walk's work */
     /* A type may replace a quantity of the one that it extends. */
     if (vp_value_find_at(at->place, at->device, path, &value, &err) == 0 &&
         value.term.path.quantity == quantity)

@@ -58,12 +58,16 @@ struct vp_options {
         per, stated_default, range, allowed, labels, eeprom, stored, fixed, exponent, missing, bit,
         width, is_signed, type, words, pad, word_order, byte_order, access, on_read, reserved,
         fields, bits, origin, count, stride, rows, effect;
+    uint64_t numbered; /* a bit for each key whose text has a # */
 };
 
 /* Checks the table on top of the stack. It may have the keys of any of the kinds. */
 void vp_options_read(const struct vp_build *build, unsigned kinds, struct vp_options *options);
 
-/* The same for the one value on top of the stack, which it pops. */
+/* Turns the options of one copy of that table into those of the build's. */
+void vp_options_renumber(const struct vp_build *build, struct vp_options *options);
+
+/* Checks the one value on top of the stack, which it pops. */
 void vp_options_read_one(const struct vp_build *build, enum vp_options_of kind, const char *key,
                          struct vp_options *options);
 

@@ -226,6 +226,17 @@ void vp_options_read(const struct vp_build *build, unsigned kinds, struct vp_opt
             lua_pop(L, 1);
             refuse_key(build, kinds);
         }
+        if (build->copy && lua_type(L, -1) == LUA_TSTRING && strchr(lua_tostring(L, -1), '#'))
+            options->numbered |= UINT64_C(1) << (key - KEYS);
+        pop_option(build, key, options);
+    }
+}
+
+void vp_options_renumber(const struct vp_build *build, struct vp_options *options)
+{
+    for (uint64_t left = options->numbered; left; left &= left - 1) {
+        const struct key *key = &KEYS[__builtin_ctzll(left)];
+        lua_getfield(build->L, -1, key->name);
         pop_option(build, key, options);
     }
 }

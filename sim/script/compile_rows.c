@@ -54,52 +54,64 @@ static void check_size(struct vp_build *build)
         vp_order_rows(build);
 }
 
-/* Reads the row on top of the stack, or one copy of it, and returns its number of words. */
-static unsigned add_row(struct vp_build *build, unsigned kinds)
+/* Reads the row on top of the stack. The later copies of one that repeats itself start from the
+ * options of the copy before. */
+static void read_options(struct vp_build *build, unsigned kinds, struct vp_options *options)
 {
-    struct vp_options options;
     build->row_table = lua_gettop(build->L);
-    vp_options_read(build, kinds, &options);
-    vp_options_require(build, options.addr, "addr");
-    if (!options.reserved.given)
-        vp_options_require(build, options.name, "name");
+    if (kinds & VP_OF_REPEAT && build->copy > 1)
+        vp_options_renumber(build, options);
+    else
+        vp_options_read(build, kinds, options);
+    vp_options_require(build, options->addr, "addr");
+    if (!options->reserved.given)
+        vp_options_require(build, options->name, "name");
     build->row_table = 0;
+}
 
+/* Its table is on top of the stack. Returns its number of words. */
+static unsigned add_row(struct vp_build *build, const struct vp_options *options)
+{
     struct vp_space *space = build->space;
     struct vp_row *row = VP_APPEND(space->rows, space->row_count);
-    *row = (struct vp_row){
-        .address = build->base + (unsigned)options.addr.number,
-        .order = {is_low_first(options.word_order, build->order.low_word_first),
-                  is_low_first(options.byte_order, build->order.low_byte_first) && !build->of_bits},
-        .on_read = options.on_read.number,
-        .packed = options.fields.given || options.bits.given,
-        .name = options.name.given ? options.name.text : "reserved",
-        .origin = options.origin.text};
+    *row =
+        (struct vp_row){.address = build->base + (unsigned)options->addr.number,
+                        .order = {is_low_first(options->word_order, build->order.low_word_first),
+                                  is_low_first(options->byte_order, build->order.low_byte_first) &&
+                                      !build->of_bits},
+                        .on_read = options->on_read.number,
+                        .packed = options->fields.given || options->bits.given,
+                        .name = options->name.given ? options->name.text : "reserved",
+                        .origin = options->origin.text};
     build->row = row;
-    set_access(build, row, options.access.text);
-    const struct vp_codec whole = set_type(build, row, &options);
-    if (!options.reserved.given)
-        vp_read_fields(build, row, &options, whole);
+    set_access(build, row, options->access.text);
+    const struct vp_codec whole = set_type(build, row, options);
+    if (!options->reserved.given)
+        vp_read_fields(build, row, options, whole);
     build->row = NULL;
     const unsigned words = row->words;
     check_size(build);
     return words;
 }
 
+static void single_row(struct vp_build *build)
+{
+    struct vp_options options;
+    read_options(build, VP_OF_ROW, &options);
+    add_row(build, &options);
+}
+
 /* A row with a count. Its stride is its own size, unless it gives one. */
 static void repeat_row(const struct vp_build *build)
 {
-    struct vp_options repeat = {0};
+    struct vp_options repeat = {0}, options;
     lua_getfield(build->L, -1, "count");
     vp_options_read_one(build, VP_OF_REPEAT, "count", &repeat);
-    if (lua_getfield(build->L, -1, "stride") != LUA_TNIL)
-        vp_options_read_one(build, VP_OF_REPEAT, "stride", &repeat);
-    else
-        lua_pop(build->L, 1);
     struct vp_build inner = *build;
     for (inner.copy = 1; inner.copy <= repeat.count.number; inner.copy++) {
-        const unsigned words = add_row(&inner, VP_OF_ROW | VP_OF_REPEAT);
-        inner.base += repeat.stride.given ? (unsigned)repeat.stride.number : words;
+        read_options(&inner, VP_OF_ROW | VP_OF_REPEAT, &options);
+        const unsigned words = add_row(&inner, &options);
+        inner.base += options.stride.given ? (unsigned)options.stride.number : words;
     }
 }
 
@@ -139,6 +151,6 @@ void vp_read_rows(struct vp_build *build)
         else if (vp_field_flag(L, "count"))
             repeat_row(build);
         else
-            add_row(build, VP_OF_ROW);
+            single_row(build);
     }
 }
