@@ -113,9 +113,10 @@ def test_what_starts_the_generator(start, family, quirk, contact):
     site = off_grid(start, family, options=f"quirks = {{ generator_soc_swapped = {quirk} }}")
     site.advance(2)
     by_soc = {66: 60, 67: 90} if quirk == "true" else {67: 60}
-    for words, starts in [(by_soc, 1), ({40: 0, **by_soc}, 0), ({17: 0, **by_soc}, 0), ({13: 0, **by_soc}, 0),
+    for words, starts in [(by_soc, 1), ({40: 0, **by_soc}, 0), ({17: 0, **by_soc}, 0),
                           ({107: 30}, 0), ({39: 1, 107: 30}, 1), ({39: 1, 100: 3400}, 1), ({39: 1, 103: 20}, 1),
-                          ({39: 1, 101: 20}, 1), ({157: 3400}, 1)]:
+                          ({39: 1, 101: 20}, 1), ({157: 3400}, 1),
+                          ({13: 0, **by_soc}, 0)]:  # last, because the island ends without its transfer switch
         site.write(17, 0)
         site.write(6, 1)
         site.configure({17: 0, 66: 0, 67: 0} if quirk == "true" else {17: 0})
