@@ -40,14 +40,27 @@ static bool set_option(int fd, int level, int name, int value)
     return setsockopt(fd, level, name, &value, sizeof value) == 0;
 }
 
+static uint16_t port_of(const union vp_address *address)
+{
+    return ntohs(address->any.sa_family == AF_INET ? address->v4.sin_port : address->v6.sin6_port);
+}
+
+/* For a socket that has SO_REUSEADDR, Linux picks a free port from a quarter of its range, and past
+ * 7,000 of them searches that whole quarter each time. So such a socket gets the option last. */
+static bool bind_reusably(int fd, const union vp_address *address)
+{
+    return set_option(fd, SOL_SOCKET, SO_REUSEADDR, port_of(address) != 0) &&
+           bind(fd, &address->any, sizeof *address) == 0 &&
+           set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+}
+
 /* Accepted sockets inherit the options. */
 static bool listen_for_streams(int fd, const union vp_address *address)
 {
-    return set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) &&
-           set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1) &&
+    return set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1) &&
            set_option(fd, SOL_SOCKET, SO_SNDBUF, SEND_BUFFER) &&
-           set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1) &&
-           bind(fd, &address->any, sizeof *address) == 0 && listen(fd, SOMAXCONN) == 0;
+           set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1) && bind_reusably(fd, address) &&
+           listen(fd, SOMAXCONN) == 0;
 }
 
 /* Returns the socket with address updated to the port in use, or a negative errno. */
@@ -76,8 +89,7 @@ static int listen_as_configured(struct vp_link_config *config, struct vp_error *
     if (fd < 0)
         return vp_error_set(err, fd, "cannot listen on %s port %u: %s", config->host, config->port,
                             strerror(-fd));
-    config->port =
-        ntohs(address.any.sa_family == AF_INET ? address.v4.sin_port : address.v6.sin6_port);
+    config->port = port_of(&address);
     return fd;
 }
 
