@@ -36,7 +36,8 @@ TIDY_NODES := 15000
 WARNINGS  := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror
 INCLUDES  := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(LIBRARIES) 2>/dev/null))
 COMPILE   := -std=c11 -D_GNU_SOURCE -fno-math-errno -I. $(INCLUDES)
-LINK      := $(shell pkg-config --libs $(LIBRARIES) 2>/dev/null) -lev -lcsv -lm
+# sim/http/mhd.c loads libmicrohttpd when it is needed.
+LINK      := $(shell pkg-config --libs $(filter-out libmicrohttpd,$(LIBRARIES)) 2>/dev/null) -lev -lcsv -ldl -lm
 
 SOURCES      := $(filter-out sim/script/embed.c,$(wildcard sim/*/*.c pty/*.c))
 CLI_SOURCES  := $(filter sim/cli/%,$(SOURCES))

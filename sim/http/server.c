@@ -4,11 +4,11 @@
 
 #include "sim/base/memory.h"
 #include "sim/engine/json.h"
+#include "sim/http/mhd.h"
 #include "sim/http/page_files.h"
 #include "sim/link/socket.h"
 
 #include <errno.h>
-#include <microhttpd.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -39,6 +39,7 @@ struct vp_http {
     struct ev_loop *loop;
     struct vp_api *api;
     const struct vp_access *access;
+    struct vp_mhd mhd;
     struct MHD_Daemon *daemon;
     struct request *waiting;
     uint16_t port;
@@ -53,7 +54,7 @@ static void suspend(struct request *request)
     struct vp_http *http = request->http;
     request->next_waiting = http->waiting;
     http->waiting = request;
-    MHD_suspend_connection(request->connection);
+    http->mhd.suspend_connection(request->connection);
     if (request->call.feed && !ev_is_active(&http->tick)) {
         ev_timer_set(&http->tick, TICK_S, 0);
         ev_timer_start(http->loop, &http->tick);
@@ -96,36 +97,39 @@ static ssize_t read_feed(void *context, uint64_t position, char *buffer, size_t 
 
 static struct MHD_Response *make_response(struct request *request)
 {
+    const struct vp_mhd *mhd = &request->http->mhd;
     if (request->call.feed)
-        return MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, FEED_BLOCK, read_feed, request,
-                                                 NULL);
+        return mhd->create_response_from_callback(MHD_SIZE_UNKNOWN, FEED_BLOCK, read_feed, request,
+                                                  NULL);
     char *text = json_dumps(request->call.body, VP_JSON_FLAGS);
-    return text ? MHD_create_response_from_buffer(strlen(text), text, MHD_RESPMEM_MUST_FREE) : NULL;
+    return text ? mhd->create_response_from_buffer(strlen(text), text, MHD_RESPMEM_MUST_FREE)
+                : NULL;
 }
 
 static enum MHD_Result reply(struct request *request)
 {
+    const struct vp_mhd *mhd = &request->http->mhd;
     const struct vp_call *call = &request->call;
     struct MHD_Response *response = make_response(request);
     if (!response)
         return MHD_NO;
-    MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE,
-                            call->feed ? call->feed->content_type : "application/json");
-    MHD_add_response_header(response, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
-    MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
-    MHD_add_response_header(response, "Content-Security-Policy", CONTENT_POLICY);
+    mhd->add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE,
+                             call->feed ? call->feed->content_type : "application/json");
+    mhd->add_response_header(response, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
+    mhd->add_response_header(response, "X-Content-Type-Options", "nosniff");
+    mhd->add_response_header(response, "Content-Security-Policy", CONTENT_POLICY);
     if (*call->allow)
-        MHD_add_response_header(response, MHD_HTTP_HEADER_ALLOW, call->allow);
+        mhd->add_response_header(response, MHD_HTTP_HEADER_ALLOW, call->allow);
     if (call->status == MHD_HTTP_UNAUTHORIZED)
-        MHD_add_response_header(response, MHD_HTTP_HEADER_WWW_AUTHENTICATE, "Bearer");
-    const enum MHD_Result queued = MHD_queue_response(request->connection, call->status, response);
-    MHD_destroy_response(response);
+        mhd->add_response_header(response, MHD_HTTP_HEADER_WWW_AUTHENTICATE, "Bearer");
+    const enum MHD_Result queued = mhd->queue_response(request->connection, call->status, response);
+    mhd->destroy_response(response);
     return queued;
 }
 
 static const char *header(const struct request *request, const char *name)
 {
-    return MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
+    return request->http->mhd.lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
 }
 
 static bool refuse_size(struct request *request)
@@ -190,8 +194,8 @@ static void handle(struct request *request)
         vp_refuse(call, MHD_HTTP_SERVICE_UNAVAILABLE, "the plant has stopped");
     } else {
         call->query = json_object();
-        MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, add_parameter,
-                                  call->query);
+        request->http->mhd.get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND,
+                                                 add_parameter, call->query);
         vp_api_handle(call);
     }
 }
@@ -248,7 +252,7 @@ static bool has_spare_descriptor(const struct vp_http *http)
 
 static void run(struct vp_http *http)
 {
-    MHD_run(http->daemon);
+    http->mhd.run(http->daemon);
     ev_timer_stop(http->loop, &http->timer);
     /* A client that cannot be accepted would wake the loop without end. */
     if (!has_spare_descriptor(http)) {
@@ -259,7 +263,7 @@ static void run(struct vp_http *http)
     }
     ev_io_start(http->loop, &http->io);
     MHD_UNSIGNED_LONG_LONG timeout_ms;
-    if (MHD_get_timeout(http->daemon, &timeout_ms) == MHD_YES) {
+    if (http->mhd.get_timeout(http->daemon, &timeout_ms) == MHD_YES) {
         ev_timer_set(&http->timer, (double)timeout_ms / 1000, 0);
         ev_timer_start(http->loop, &http->timer);
     }
@@ -275,7 +279,7 @@ static void resume(struct vp_http *http, bool feeds)
         if (http->api->closing ||
             (call->feed ? feeds : http->api->engine->elapsed_ms >= call->wait_ms)) {
             *place = request->next_waiting;
-            MHD_resume_connection(request->connection);
+            http->mhd.resume_connection(request->connection);
             resumed = true;
         } else {
             place = &request->next_waiting;
@@ -315,7 +319,7 @@ static void on_prepare(struct ev_loop *loop, ev_prepare *prepare, int events)
 
 static void watch(struct vp_http *http)
 {
-    const int fd = MHD_get_daemon_info(http->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
+    const int fd = http->mhd.get_daemon_info(http->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
     ev_io_init(&http->io, on_io, fd, EV_READ);
     ev_timer_init(&http->timer, on_timer, 0, 0);
     ev_timer_init(&http->tick, on_tick, 0, 0);
@@ -328,16 +332,17 @@ static void watch(struct vp_http *http)
 static int start_daemon(struct vp_http *http, struct vp_error *err)
 {
     struct vp_link_config address = {VP_LINK_TCP, .host = http->access->host, .port = http->port};
-    const int fd = vp_socket_listen(&address, err);
+    const int rc = vp_mhd_load(&http->mhd, err);
+    const int fd = rc < 0 ? rc : vp_socket_listen(&address, err);
     if (fd < 0)
         return vp_error_prefix(err, fd, "--http");
     http->port = address.port;
-    http->daemon =
-        MHD_start_daemon(MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, http,
-                         MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_NOTIFY_COMPLETED, on_completed,
-                         NULL, MHD_OPTION_CONNECTION_LIMIT, (unsigned)CONNECTIONS_MAX,
-                         MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)HEAD_MEMORY,
-                         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_TIMEOUT_S, MHD_OPTION_END);
+    http->daemon = http->mhd.start_daemon(
+        MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, http,
+        MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL,
+        MHD_OPTION_CONNECTION_LIMIT, (unsigned)CONNECTIONS_MAX, MHD_OPTION_CONNECTION_MEMORY_LIMIT,
+        (size_t)HEAD_MEMORY, MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_TIMEOUT_S,
+        MHD_OPTION_END);
     return http->daemon ? 0 : vp_error_set(err, -EIO, "--http: libmicrohttpd did not start");
 }
 
@@ -383,12 +388,12 @@ void vp_http_close(struct vp_http *http)
     http->api->closing = true;
     resume(http, true);
     for (int i = 0; i < CLOSING_RUNS; i++)
-        MHD_run(http->daemon);
+        http->mhd.run(http->daemon);
     ev_io_stop(http->loop, &http->io);
     ev_timer_stop(http->loop, &http->timer);
     ev_timer_stop(http->loop, &http->tick);
     ev_prepare_stop(http->loop, &http->prepare);
-    MHD_stop_daemon(http->daemon);
+    http->mhd.stop_daemon(http->daemon);
     vp_api_free(http->api);
     free(http);
 }

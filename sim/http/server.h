@@ -7,7 +7,7 @@
 struct vp_http;
 
 /* It takes over the api, and borrows the access. Port 0 picks a free one. Returns NULL with err set
- * if it cannot listen. */
+ * if it cannot listen, or libmicrohttpd is missing. */
 struct vp_http *vp_http_open(struct ev_loop *loop, struct vp_api *api,
                              const struct vp_access *access, uint16_t port, struct vp_error *err);
 
