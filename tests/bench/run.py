@@ -25,11 +25,11 @@ def show(measure, figure, target="", holds=None):
     print(f"  {measure:<48}{figure:<30}{target:<20}{verdict}".rstrip(), flush=True)
 
 
-def show_ratio(measure, ours, theirs, unit, most):
+def show_ratio(measure, ours, theirs, unit, most=None):
     """The lists hold the same rounds, so that a slow spell of the machine strikes both sides of a ratio."""
     ratio = median(a / b for a, b in zip(ours, theirs))
-    show(measure, f"{ratio:.2f} x ({median(ours):.1f} / {median(theirs):.1f} {unit})",
-         f"at most {most:g} x" if most != 1 else "below 1 x", ratio <= most if most != 1 else ratio < 1)
+    verdict = () if most is None else ("below 1 x", ratio < 1) if most == 1 else (f"at most {most:g} x", ratio <= most)
+    show(measure, f"{ratio:.2f} x ({median(ours):.1f} / {median(theirs):.1f} {unit})", *verdict)
 
 
 def show_latencies(measure, result):
@@ -103,10 +103,10 @@ def fleet():
     each_kb = (size_kb - base_kb) / (sites - SMALL_FLEET)
     show("memory per site, with its link and client", f"{each_kb:.1f} kB ({size_kb / 1000:.0f} MB in all)",
          "at most 16 kB", each_kb <= 16)
-    # Without slices, the slowest requests would wait for nearly a whole step.
-    slowest_ms = result["p999_us"] / 1000
-    show("served within a step: p99.9 latency", f"{slowest_ms:.1f} ms (a step: {step_ms:.0f} ms)", "under half a step",
-         slowest_ms < step_ms / 2)
+    # Without slices this is most of a step. The slowest replies tell only of the machine: see the floor's.
+    p99_ms = result["p99_us"] / 1000
+    show("served within a step: p99 latency", f"{p99_ms:.1f} ms (a step: {step_ms:.0f} ms)", "under 1/4 step",
+         p99_ms < step_ms / 4)
     show_latencies("p50, p99 and p99.9 latency", result)
     port = rig.free_port()
     with Server(*SERVERS["floor"](port)) as floor:
@@ -117,13 +117,16 @@ def fleet():
 
 def start():
     """From the start to the first reply"""
-    times_ms = {"vplant": [], "pymodbus": []}
-    for _ in range(9):
+    commands = {"vplant": SERVERS["vplant"], "page": lambda port: [*SERVERS["vplant"](port), "--http", 0],
+                "pymodbus": SERVERS["pymodbus"]}
+    times_ms = {name: [] for name in commands}
+    for _ in range(21):
         for name, times in times_ms.items():
             port = rig.free_port()
-            with Server(*SERVERS[name](port)) as server:
+            with Server(*commands[name](port)) as server:
                 times.append(1000 * server.wait_for_reply(port))
     show_ratio("the demo plant, against pymodbus", times_ms["vplant"], times_ms["pymodbus"], "ms", 0.25)
+    show_ratio("with its page, as make run starts it", times_ms["page"], times_ms["pymodbus"], "ms")
 
 
 def scale():
