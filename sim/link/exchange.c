@@ -89,10 +89,10 @@ static bool obtain_answer(struct vp_outcome *outcome, const struct vp_arrival *a
         return outcome->traffic.answer.length > 0;
     const bool answered = ask_units(outcome, arrival);
     /* A real device would not even carry it out. Here it may come from a healthy client, which
-     * timed out while this process did not run. */
-    if (answered && arrival->overrun) {
-        vp_outcome_silence(outcome, "more bytes followed the request without a pause; a master "
-                                    "must send one frame and then wait");
+     * paused while this process did not run. */
+    if (answered && arrival->overtaken) {
+        vp_outcome_silence(outcome, "another request followed without a pause; a master must send "
+                                    "one frame and then wait");
         return false;
     }
     return link->config.gateway ? pass_gateway(outcome, answered, reply) : answered;

@@ -14,7 +14,7 @@ struct vp_arrival {
     const struct vp_port_settings *settings; /* the client's, on a serial line; otherwise NULL */
     double start_s; /* of its first byte on a serial line, by vp_monotonic_s; otherwise 0 */
     bool abandoned; /* the client has gone, and gets no reply */
-    bool overrun;   /* more bytes followed it on the line, without a pause */
+    bool overtaken; /* another request followed it on the line, with no pause that was seen */
 };
 
 /* Has the request carried out, logs why if it is not, and tells the link's observers. */

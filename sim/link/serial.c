@@ -99,6 +99,16 @@ static bool continue_reply(struct serial *serial)
     return serial->piece < reply->piece_count;
 }
 
+/* Whether the master has moved on from the request in the first size bytes of input. What lies
+ * between ASCII frames means nothing. */
+static bool is_overtaken(const struct serial *serial, size_t size)
+{
+    const struct vp_wire_input *input = &serial->wire.input;
+    return vp_wire_runs_on(&serial->wire, size) &&
+           (serial->client.link->config.framing == VP_FRAMING_RTU ||
+            memchr(input->bytes + size, ':', input->size - size));
+}
+
 /* Carries out the request in the first size bytes of input, once it has arrived. One from a client
  * that has gone is carried out at once, to clear the line for the next, and gets no reply. */
 static int64_t take_request(struct serial *serial, struct vp_frame frame, size_t size,
@@ -120,7 +130,7 @@ static int64_t take_request(struct serial *serial, struct vp_frame frame, size_t
                                        &wire->input.client,
                                        .start_s = (double)start_ns * 1e-9,
                                        .abandoned = orphaned,
-                                       .overrun = vp_wire_runs_on(wire, size)};
+                                       .overtaken = is_overtaken(serial, size)};
     vp_client_tap(&serial->client, VP_TAP_RECEIVED, arrival.bytes, size);
     vp_exchange(&serial->client, &arrival, &serial->reply);
     vp_wire_consume(wire, size);
@@ -131,13 +141,22 @@ static int64_t take_request(struct serial *serial, struct vp_frame frame, size_t
     return 0;
 }
 
+/* Whether a frame ends after the first size bytes of input, as far as can be told before a silence.
+ * If another request follows, this process may have slept through the pause between the two. */
+static bool ends_frame(const struct vp_wire *wire, size_t size)
+{
+    const struct vp_wire_input *input = &wire->input;
+    return !vp_wire_runs_on(wire, size) || input->size > VP_RTU_MAX ||
+           vp_rtu_leading_request(input->bytes + size, input->size - size);
+}
+
 /* These two deal with the start of the input. They return GO_ON, or what a vp_wire_server does. */
 
 static int64_t serve_rtu(struct serial *serial, int64_t now_ns)
 {
     const struct vp_wire_input *input = &serial->wire.input;
     size_t size = vp_rtu_leading_request(input->bytes, input->size);
-    if (size)
+    if (size && ends_frame(&serial->wire, size))
         return take_request(serial, vp_rtu_decode(input->bytes, size), size, now_ns);
     if (input->size > VP_RTU_MAX)
         return discard(serial, input->size - VP_RTU_MAX, NULL);

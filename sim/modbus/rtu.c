@@ -94,6 +94,8 @@ const char *vp_rtu_problem(const uint8_t *bytes, size_t count)
         return "what seems a Modbus TCP frame; this link speaks RTU";
     if (count > 2 && bytes[0] == ':' && bytes[count - 2] == '\r' && bytes[count - 1] == '\n')
         return "what seems a Modbus ASCII frame; this link speaks RTU";
+    if (vp_rtu_leading_request(bytes, count))
+        return "a frame with a bad CRC: more bytes follow a whole request without a pause";
     return "input with a bad CRC: noise, or a damaged or broken-off frame";
 }
 

@@ -99,15 +99,32 @@ def test_a_master_that_does_not_wait_gets_only_its_last_reply(start):
     plant = start(serial_plant(""))
     with Line(plant.path()) as line:
         line.expect(rtu(1, write(VALUE, 7)) + ASK_2 + rtu(1, read(VALUE)), rtu(1, words(7)))
-    assert "no reply: more bytes followed the request without a pause" in plant.log()
+    assert "no reply: another request followed without a pause" in plant.log()
 
 
-def test_a_request_with_a_byte_too_many_gets_no_reply(start):
+def test_a_request_with_a_byte_too_many_is_neither_carried_out_nor_answered(start):
     plant = start(serial_plant(""))
     with Line(plant.path()) as line:
-        line.write(ASK_1 + b"\xFF")
-        wait_for_log(plant, "bad CRC")
-        line.expect(ASK_2, TAG_2)
+        line.write(rtu(1, write(VALUE, 7)) + b"\xFF")
+        wait_for_log(plant, "bad CRC: more bytes follow a whole request")
+        line.expect(rtu(1, read(WRITES)), rtu(1, words(0)))
+
+
+def test_a_byte_after_an_ascii_frame_costs_no_reply(start):
+    with Line(start(serial_plant('framing = "ascii"')).path()) as line:
+        line.expect(b":010600010007F1\r\n\0", b":010600010007F1\r\n")
+
+
+@pytest.mark.parametrize("first_unit", [0, 1])
+@pytest.mark.parametrize("data", ["01 02", "55" * 250], ids=["short", "long"])
+def test_a_pause_in_which_the_plant_did_not_run_costs_no_write(start, first_unit, data):
+    plant = start(serial_plant("baud = 115200"))
+    with Line(plant.path(), 115200) as line:
+        with frozen(plant):
+            line.write(rtu(first_unit, write(VALUE, 7)))
+            line.write(rtu(1, "41" + data))
+        line.expect(b"", rtu(1, "41" + bytes.fromhex(data)[::-1].hex()))
+        line.expect(rtu(1, read(VALUE)), rtu(1, words(7)))
 
 
 def test_a_master_that_retried_while_the_plant_did_not_run_stays_in_step(start):
