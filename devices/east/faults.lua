@@ -327,23 +327,24 @@ local ALARMS = {
 }
 
 -- A lithium battery's BMS reports these sixteen at each of three levels. `bars` is the effect of the secondary level.
+-- With `has_cause`, the plant's battery has an alarm and a trip of that name.
 local BMS_CONDITIONS = {
-  { name = "pack_overvoltage",      bars = "charger_paused",   cause = true },
-  { name = "pack_undervoltage",     bars = "discharge_barred", cause = true },
-  { name = "charge_overcurrent",    bars = "charger_paused",   cause = true },
-  { name = "discharge_overcurrent", bars = "discharge_barred", cause = true },
-  { name = "charge_hot",            bars = "charger_paused",   cause = true },
-  { name = "charge_cold",           bars = "charger_paused",   cause = true },
+  { name = "pack_overvoltage",      bars = "charger_paused",   has_cause = true },
+  { name = "pack_undervoltage",     bars = "discharge_barred", has_cause = true },
+  { name = "charge_overcurrent",    bars = "charger_paused",   has_cause = true },
+  { name = "discharge_overcurrent", bars = "discharge_barred", has_cause = true },
+  { name = "charge_hot",            bars = "charger_paused",   has_cause = true },
+  { name = "charge_cold",           bars = "charger_paused",   has_cause = true },
   { name = "bmu_link",              bars = "battery_open" },
   { name = "rfu",                   bars = "battery_open" },
-  { name = "temp_imbalance",        bars = "battery_open",     cause = true },
-  { name = "cell_imbalance",        bars = "battery_open",     cause = true },
+  { name = "temp_imbalance",        bars = "battery_open",     has_cause = true },
+  { name = "cell_imbalance",        bars = "battery_open",     has_cause = true },
   { name = "low_soc",               bars = "discharge_barred", help = "The alarm at 10 %, the secondary level at 5 %, the primary at 1 %" },
-  { name = "low_insulation",        bars = "battery_open",     cause = true },
-  { name = "cell_overvoltage",      bars = "charger_paused",   cause = true },
-  { name = "cell_undervoltage",     bars = "discharge_barred", cause = true },
-  { name = "discharge_hot",         bars = "discharge_barred", cause = true },
-  { name = "discharge_cold",        bars = "discharge_barred", cause = true },
+  { name = "low_insulation",        bars = "battery_open",     has_cause = true },
+  { name = "cell_overvoltage",      bars = "charger_paused",   has_cause = true },
+  { name = "cell_undervoltage",     bars = "discharge_barred", has_cause = true },
+  { name = "discharge_hot",         bars = "discharge_barred", has_cause = true },
+  { name = "discharge_cold",        bars = "discharge_barred", has_cause = true },
 }
 
 local BMS_LEVELS = {
@@ -363,7 +364,7 @@ return function(lithium)
         addr = level.addr + i - 1,
         name = ("bms_%s_%s"):format(condition.name, level.name),
         effect = level.effect or condition.bars,
-        when = lithium and condition.cause and level.source .. condition.name or nil,
+        when = lithium and condition.has_cause and level.source .. condition.name or nil,
         help = condition.help,
       }
     end

@@ -1,9 +1,9 @@
 -- Pylontech's high-voltage families, and the battery that a stack of their modules makes.
 local hardware = require "lib.hardware"
 
-local families = {}
-
 local MAX_CELLS, MAX_PILES = 450, 32
+
+local families = { MAX_CELLS = MAX_CELLS, MAX_PILES = MAX_PILES }
 
 ---@class Family
 ---@field device_name string

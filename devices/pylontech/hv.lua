@@ -1,5 +1,9 @@
 -- Pylontech's high-voltage BMS: Force H1, H2 and H3, and PowerCube M2.
 local families = require "pylontech.families"
+local hardware = require "lib.hardware"
+local quirk = require "lib.quirk"
+
+local flag, choice = quirk.flag, quirk.choice
 
 return {
   title = "Pylontech high-voltage BMS (Force H1, H2, H3, PowerCube M2)",
@@ -14,22 +18,20 @@ return {
     firmware_version = { default = 0x0106, range = { 0, 0xFFFF }, help = "Major in the high byte" },
   },
   quirks = {
-    starts_asleep = { default = false, help = "It waits for the wake command" },
-    needs_run = { default = false, help = "The relay closes only after the run command, as on multi-pile controllers" },
-    latches_voltage_trips = { default = false,
-      help = "After a voltage protection the relay stays open until 1091, 1092, 1093 or 1095 is written" },
-    absent_piles = { default = "exception", values = { "exception", "zeros", "silent" },
-      help = "What a read of a pile that does not exist gets" },
-    error_word = { default = "both", values = { "both", "high", "low" },
-      help = "Which word of error code 1 holds the bits. Clients disagree" },
-    lifetime_wh = { default = false, help = "Lifetime energies count Wh, as OpenEMS reads them, and not kWh" },
-    pile_soc_tenths = { default = false, help = "A pile's SOC counts 0.1 %, as OpenEMS reads it" },
-    pile_count_zero = { default = false, help = "1131 reads 0, as on one unit in the field" },
-    switches_zero = { default = false, help = "The switches read 0 with the relay closed, as on one Force H3" },
-    full_flag = { default = false, help = "Offset 38 means fully charged, and not charge forbidden" },
+    starts_asleep = flag "It waits for the wake command",
+    needs_run = flag "The relay closes only after the run command, as on multi-pile controllers",
+    latches_voltage_trips =
+      flag "After a voltage protection the relay stays open until 1091, 1092, 1093 or 1095 is written",
+    absent_piles = choice({ "exception", "zeros", "silent" }, "What a read of a pile that does not exist gets"),
+    error_word = choice({ "both", "high", "low" }, "Which word of error code 1 holds the bits. Clients disagree"),
+    lifetime_wh = flag "Lifetime energies count Wh, as OpenEMS reads them, and not kWh",
+    pile_soc_tenths = flag "A pile's SOC counts 0.1 %, as OpenEMS reads it",
+    pile_count_zero = flag "1131 reads 0, as on one unit in the field",
+    switches_zero = flag "The switches read 0 with the relay closed, as on one Force H3",
+    full_flag = flag "Offset 38 means fully charged, and not charge forbidden",
   },
   defaults = function(options)
-    if #options.serial > 30 then error("serial holds at most 30 characters", 0) end
+    hardware.check_lengths(options, { serial = 30 })
     return { battery = families.battery(options) }
   end,
   variant = function(options)

@@ -1,10 +1,12 @@
 -- The map of Pylontech's high-voltage BMS, as public clients read it. Functions 03 and 04 read the same map.
 -- Addresses within a block count from the block's start.
+local families = require "pylontech.families"
 local faults = require "pylontech.faults"
 
 local registers = {}
 
-local FIRST, SYSTEM, PILE, PILE_SIZE, MAX_PILES = 0x0F84, 0x1100, 0x1400, 0x700, 32
+local FIRST, SYSTEM, PILE, PILE_SIZE = 0x0F84, 0x1100, 0x1400, 0x700
+local MAX_CELLS, MAX_PILES, MAX_MODULES = families.MAX_CELLS, families.MAX_PILES, 75
 local AWAKE = "not settings.asleep"
 
 local EQUIPMENT = {
@@ -157,10 +159,10 @@ end
 
 local function array_rows()
   return {
-    { addr = 0x060, name = "module#_voltage",     count = 75,  scale = 0.01, value = "battery.module#.voltage_v" },
-    { addr = 0x0B0, name = "module#_temperature", count = 75,  type = "s16", scale = 0.1, value = "battery.module#.temp_c" },
-    { addr = 0x100, name = "cell#_voltage",       count = 450, scale = 0.001, value = "battery.cell#.voltage_v" },
-    { addr = 0x400, name = "cell#_temperature",   count = 450, type = "s16", scale = 0.1, value = "battery.cell#.temp_c" },
+    { addr = 0x060, name = "module#_voltage",     count = MAX_MODULES, scale = 0.01, value = "battery.module#.voltage_v" },
+    { addr = 0x0B0, name = "module#_temperature", count = MAX_MODULES, type = "s16", scale = 0.1, value = "battery.module#.temp_c" },
+    { addr = 0x100, name = "cell#_voltage",       count = MAX_CELLS,   scale = 0.001, value = "battery.cell#.voltage_v" },
+    { addr = 0x400, name = "cell#_temperature",   count = MAX_CELLS,   type = "s16", scale = 0.1, value = "battery.cell#.temp_c" },
   }
 end
 
@@ -191,7 +193,7 @@ end
 function registers.spaces(variant)
   local piles = variant.piles
   local rows = table.move(EQUIPMENT, 1, #EQUIPMENT, 1, {})
-  local system_index = piles > 1 and 1 - 1000 or 1
+  local system_index = piles > 1 and 1 - 1000 or 1 -- of several piles, the thousands name the first
   place(rows, common_rows(variant, 1, system_index, 1), SYSTEM, "system_")
   place(rows, system_rows(variant, system_index), SYSTEM, "system_")
   for pile = 1, piles do

@@ -124,4 +124,11 @@ function grid.follow(model, device, effects, halted)
     or memory.after_fault and settings.reconnect_slope or settings.connect_slope
 end
 
+---The reactive power that goes with its lowest power factor, 0.8.
+---@param rated_w integer
+---@return integer
+function grid.most_var(rated_w)
+  return rated_w * 6 // 10
+end
+
 return grid

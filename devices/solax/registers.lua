@@ -10,6 +10,9 @@ local self_test = require "solax.registers_self_test"
 local settings = require "solax.registers_settings"
 local upgrade = require "solax.registers_upgrade"
 
+-- The first charge and discharge windows: their addresses under function 06, and where function 10 has them.
+local FIRST_WINDOW, LAST_WINDOW, WINDOWS_BY_MULTIPLE = 0x68, 0x6B, 0x1B
+
 ---Turns the entry itself into a row, so it must be the last to read it.
 local function write_row(entry)
   local addr, eeprom = entry.write, not entry.volatile and not entry.reserved or nil
@@ -67,8 +70,8 @@ local function setting_rows(model, variant)
   for _, entry in ipairs(settings(model, variant)) do
     if model.phases == 3 or not entry.x3 then
       if entry.read then add_read_back(reads, entry) end
-      if entry.write >= 0x68 and entry.write <= 0x6B then
-        table.insert(windows, time_row(entry, entry.write - 0x68 + 0x1B, 8))
+      if entry.write >= FIRST_WINDOW and entry.write <= LAST_WINDOW then
+        table.insert(windows, time_row(entry, entry.write - FIRST_WINDOW + WINDOWS_BY_MULTIPLE, 8))
       end
       table.insert(writes, entry.time and time_row(entry, entry.write, 8) or write_row(entry))
     end

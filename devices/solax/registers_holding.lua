@@ -1,13 +1,15 @@
 -- The holding registers (function 03) that read back no setting: identity, clock, the TOU slot and BMS info.
+local grid = require "solax.grid"
+
 local SLOTS = { self_use = 0xA0, charge = 0xA1, discharge = 0xA2, battery_off = 0xA3, peak_shaving = 0xA4 }
 
-local function connection_window(addr, name)
+local function connection_window(addr, name, time_setting)
   return { addr = addr, count = 1, stride = 6, rows = {
     { addr = 0, name = name .. "_min_frequency", type = "s16", scale = 0.01, unit = "Hz", setting = "window_min_hz", fixed = true },
     { addr = 1, name = name .. "_max_frequency", type = "s16", scale = 0.01, unit = "Hz", setting = "window_max_hz", fixed = true },
     { addr = 2, name = name .. "_min_voltage", type = "s16", scale = 0.1, unit = "V", setting = "window_min_v", fixed = true },
     { addr = 3, name = name .. "_max_voltage", type = "s16", scale = 0.1, unit = "V", setting = "window_max_v", fixed = true },
-    { addr = 4, name = name .. "_observation_time", type = "s16", unit = "s", value = name == "connection" and "settings.checking_time" or "settings.reconnection_time" },
+    { addr = 4, name = name .. "_observation_time", type = "s16", unit = "s", value = "settings." .. time_setting },
     { addr = 5, name = name .. "_gradient_enabled", type = "s16", const = 1 },
   } }
 end
@@ -16,7 +18,7 @@ end
 ---@param variant table the quirks, and rated_w
 ---@return table[] rows
 return function(model, variant)
-  local most_var = variant.rated_w * 6 // 10
+  local most_var = grid.most_var(variant.rated_w)
   local rows = {
     { addr = 0x00, name = "serial", type = "text", words = 7, fixed = true },
     { addr = 0x07, name = "factory_name", type = "text", words = 7, pad = " ", const = "Solax" },
@@ -24,8 +26,8 @@ return function(model, variant)
     { addr = 0x16, name = "launch_wait_time", unit = "s", value = "settings.checking_time" },
     { addr = 0x40, name = "fixed_q_max", type = "s16", unit = "var", const = most_var },
     { addr = 0x41, name = "fixed_q_min", type = "s16", unit = "var", const = -most_var },
-    connection_window(0x42, "connection"),
-    connection_window(0x48, "reconnection"),
+    connection_window(0x42, "connection", "checking_time"),
+    connection_window(0x48, "reconnection", "reconnection_time"),
     { addr = 0x4E, name = "reconnection_gradient", type = "s16", unit = "%/min", value = model.phases == 3 and "settings.reconnect_slope" or "settings.power_gradient" },
     { addr = 0x7D, name = "dsp_minor", default = 50 },
     { addr = 0x7E, name = "dsp_hardware", const = 1 },

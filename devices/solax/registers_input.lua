@@ -1,5 +1,6 @@
 -- The main table of input registers (function 04).
 local faults = require "solax.faults"
+local lists = require "lib.lists"
 local remote = require "solax.remote"
 
 local RUN_MODES = { waiting = 0, checking = 1, normal = 2, fault = 3, permanent_fault = 4, update = 5, off_grid_waiting = 6, off_grid = 7, self_test = 8, idle = 9, standby = 10,
@@ -152,8 +153,7 @@ end
 ---@param variant table the quirks
 ---@return table[] rows
 return function(model, variant)
-  local rows = common(model, variant)
-  for _, row in ipairs(model.phases == 3 and three_phase() or single_phase()) do table.insert(rows, row) end
+  local rows = lists.join { common(model, variant), model.phases == 3 and three_phase() or single_phase() }
   for addr, value in pairs(variant.dirty_gaps and { [0x28] = 1, [0x2A] = 52, [0x2B] = 10, [0x2C] = 1 } or {}) do
     table.insert(rows, { addr = addr, name = ("undocumented_%04x"):format(addr), const = value })
   end

@@ -4,11 +4,13 @@
 -- the first half gives in `shares`. `time` makes it a time of day, with that default. `x3` leaves it out of the X1.
 -- Everything is kept in EEPROM unless it is `volatile`.
 -- Voltages and frequencies are those for 230 V and 50 Hz; factory.lua fits them to the site.
+local grid = require "solax.grid"
+
 local SWITCH = { disabled = 0, enabled = 1 }
 local INVERTED = { enabled = 0, disabled = 1 }
 local DIRECTION = { positive = 0, negative = 1 }
 local SHADOW_FIX = { off = 0, low = 1, middle = 2, high = 3 }
-local PERCENT, SOC, ONCE = { 0, 100 }, { 10, 100 }, { 0, 1 }
+local PERCENT, SOC, FLAG = { 0, 100 }, { 10, 100 }, { 0, 1 }
 
 ---An enum whose codes count from 0, from labels between spaces.
 local function numbered(labels)
@@ -35,7 +37,7 @@ return function(model, variant)
   local step, tick = model.power_step_w, by(0.001, 0.01)
   local export_step, export_counts = variant.export_limit_step_w, by(60000, 30000)
   local peak_step = variant.peak_limits_in_watts and 1 or step
-  local peak_range, most_var = { 0, by(60000, 30000) }, variant.rated_w * 6 // 10
+  local peak_range, most_var = { 0, by(60000, 30000) }, grid.most_var(variant.rated_w)
   local lead_acid_v, calibration_v = by({ 85, 400 }, { 160, 800 }), by({ 150, 300 }, { 50, 300 })
   local low_v, high_v = { 25, 230 }, { 127, 300 }
 
@@ -272,7 +274,7 @@ return function(model, variant)
     { write = 0x10B, read = 0x148, name = "generator_min_power", unit = "W", range = { 0, 60000 } },
 
     -- Accessories
-    { write = 0xE1, read = 0x10F, name = "battery_to_ev", range = ONCE, stored = true, read_as = not variant.ev_flag_reads_as_written and { scale = -1, offset = 1 } or nil },
+    { write = 0xE1, read = 0x10F, name = "battery_to_ev", range = FLAG, stored = true, read_as = not variant.ev_flag_reads_as_written and { scale = -1, offset = 1 } or nil },
     { write = 0xF9, read = 0x15C, name = "ev_charger_address", range = { 0, 255 }, stored = true },
     { write = 0xFB, read = 0x15E, name = "adapt_box_address", range = { 0, 255 }, stored = true },
     { write = 0x10D, name = "battery_to_heat_pump", enum = SWITCH, volatile = true, stored = true },
@@ -291,17 +293,17 @@ return function(model, variant)
     { write = 0x98, read = 0x114, name = "shadow_fix2", enum = SHADOW_FIX, stored = true },
 
     -- Commands, which a 1 carries out
-    { write = 0x1D, name = "factory_reset", range = ONCE, volatile = true },
-    { write = 0x1E, name = "clear_history", range = ONCE, volatile = true },
-    { write = 0x2F, name = "clear_meter1_energy", range = ONCE, volatile = true },
-    { write = 0x55, name = "clear_overload", range = ONCE, volatile = true },
-    { write = 0x56, name = "awaken_battery", range = ONCE, volatile = true },
-    { write = 0x5F, name = "reset_manager", range = ONCE, volatile = true },
-    { write = 0xA3, name = "clear_meter2_energy", range = ONCE, volatile = true },
-    { write = 0xDB, name = "clear_error_log", range = ONCE, volatile = true },
-    { write = 0xDC, name = "clear_inverter_energy", range = ONCE, volatile = true },
-    { write = 0xDF, name = "restart", range = ONCE, volatile = true },
-    { write = 0xE2, name = "restart_bms", range = ONCE, volatile = true },
+    { write = 0x1D, name = "factory_reset", range = FLAG, volatile = true },
+    { write = 0x1E, name = "clear_history", range = FLAG, volatile = true },
+    { write = 0x2F, name = "clear_meter1_energy", range = FLAG, volatile = true },
+    { write = 0x55, name = "clear_overload", range = FLAG, volatile = true },
+    { write = 0x56, name = "awaken_battery", range = FLAG, volatile = true },
+    { write = 0x5F, name = "reset_manager", range = FLAG, volatile = true },
+    { write = 0xA3, name = "clear_meter2_energy", range = FLAG, volatile = true },
+    { write = 0xDB, name = "clear_error_log", range = FLAG, volatile = true },
+    { write = 0xDC, name = "clear_inverter_energy", range = FLAG, volatile = true },
+    { write = 0xDF, name = "restart", range = FLAG, volatile = true },
+    { write = 0xE2, name = "restart_bms", range = FLAG, volatile = true },
 
     -- Calibration and factory tests
     { write = 0x03, name = "adjust_battery_voltage", scale = 0.1, unit = "V", range = { 0, 390 }, stored = true },
@@ -317,11 +319,11 @@ return function(model, variant)
     { write = 0x28, name = "adjust_off_grid_dc", enum = SWITCH, volatile = true, x3 = true, stored = true },
     { write = 0x29, name = "adjust_bridge_l#_voltage", count = 3, scale = 0.1, unit = "V", range = calibration_v, default = 230, x3 = true, stored = true },
     { write = 0x2C, name = "adjust_off_grid_l#_dc", count = 3, type = "s16", scale = 0.01, unit = "V", range = { 5, 30 }, default = 5, x3 = true, stored = true },
-    { write = 0x34, name = "adjust_ct_zero", range = ONCE, volatile = true, x3 = true, stored = true },
+    { write = 0x34, name = "adjust_ct_zero", range = FLAG, volatile = true, x3 = true, stored = true },
     { write = 0x35, name = "adjust_ct_l#_power", count = 3, unit = "W", x3 = true, stored = true },
     { write = 0x8C, name = "zero_calibration", enum = { prepare = 1, start = 2, check = 3 }, default = "prepare", volatile = true, x3 = true },
     { write = 0x46, name = "ageing_mode", enum = SWITCH, volatile = true, stored = true },
-    { write = 0x9B, name = "ate_test", range = ONCE, volatile = true, stored = true },
+    { write = 0x9B, name = "ate_test", range = FLAG, volatile = true, stored = true },
 
     { write = 0x18, reserved = 3 },
     { write = 0xDD, reserved = 2 },

@@ -1,4 +1,6 @@
 -- The firmware upgrade exchange. The addresses from 3010 on follow the protocol's example frames, with which its table disagrees.
+local lists = require "lib.lists"
+
 local registers = {}
 
 local STATES = { running = 0, waiting = 1, erasing = 2, downloading = 3, succeeded = 4, failed = 5 }
@@ -41,8 +43,7 @@ function registers.holding()
     { addr = 0x30A8, name = "upgrade_blocks_done" },
     { addr = 0x30A9, name = "upgrade_packages_done" },
   }
-  for _, row in ipairs(registers.writable()) do table.insert(rows, row) end
-  return rows
+  return lists.join { rows, registers.writable() }
 end
 
 return registers

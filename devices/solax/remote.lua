@@ -1,5 +1,6 @@
 -- Remote power control, which overrides the work mode until a target is reached or a timer runs out.
 local exception = require "lib.exception"
+local grid = require "solax.grid"
 local intents = require "lib.intents"
 local timer = require "lib.timer"
 
@@ -15,7 +16,7 @@ local ENDS_IN_MODE_6 = { soc = true, pv_and_battery = true, pv_and_battery_to_so
 ---@param rated_w number
 ---@return number
 function remote.most_var(rated_w)
-  return math.min(MOST_VAR, rated_w * 6 // 10)
+  return math.min(MOST_VAR, grid.most_var(rated_w))
 end
 
 ---The block that a write goes to: "remote" for that at 007C, "direct" for that at 00A0.

@@ -25,8 +25,7 @@ static bool is_bare_sum(const struct vp_field *field)
 /* The field's only term, if it shows that as it is; or NULL. */
 static const struct vp_term *only_term(const struct vp_field *field)
 {
-    const bool alone = field->term_count == 1 && field->terms->factor == 1 && field->constant == 0;
-    return alone && is_bare_sum(field) ? field->terms : NULL;
+    return vp_field_is_alone(field) && is_bare_sum(field) ? field->terms : NULL;
 }
 
 /* A term's quantity, if it lies behind one pointer at most; or NULL. term may be NULL. */

@@ -344,7 +344,7 @@ def test_it_answers_for_an_inverters_battery_and_its_relay_stops_it(start):
 
 @pytest.mark.parametrize("options, message", [
     ("modules = 16", "1 to 15"), ("battery = { piles = 33 }", "1 to 32"), ('family = "force_h4"', "force_h"),
-    ("battery = 5", "battery must be"), ('serial = ("x"):rep(31)', "at most 30"),
+    ("battery = 5", "battery must be"), ('serial = ("x"):rep(31)', "more than 30"),
 ])
 def test_bad_options(tmp_path, options, message):
     result = vplant("check", write_scenario(
