@@ -98,6 +98,7 @@ function dispatch.written(device, values)
     settings.dispatch_routing, settings.dispatch_pv_switch = table.unpack(memory.kept)
     memory.kept = nil
   end
+  if not values.dispatch_time then dispatch.count_down(device) end -- whether or not a master has read it
   if values.dispatch_start == 0 then return finish(device) end
   if settings.dispatch_start == 0 then return end
   if values.dispatch_start or values.dispatch_time then

@@ -101,6 +101,7 @@ end
 
 local function read(device, name)
   if name == "dispatch_time" then dispatch.count_down(device) else clock.show(device, CLOCK) end
+  return "shown"
 end
 
 ---The protocol marks the cell numbers as writable, though they are measurements.

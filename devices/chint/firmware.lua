@@ -44,8 +44,10 @@ function firmware.restored(device, values)
 end
 
 ---@param device Firmware
-function firmware.read(device)
-  clock.show(device, CLOCK)
+---@param field string of the clock
+function firmware.read(device, field)
+  device.settings[field] = device.clock[field]
+  return "shown"
 end
 
 ---@param device Firmware

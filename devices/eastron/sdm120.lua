@@ -36,6 +36,7 @@ end
 function firmware.read(device)
   local reading, settings = device.reading, device.settings
   settings.total_energy = reading.imported_wh + EXPORT_WEIGHT[settings.total_energy_mode] * reading.exported_wh
+  return "shown"
 end
 
 ---@param request table

@@ -66,6 +66,7 @@ local function read(device, name)
   if not (system.read(device, name) or status.read(device, device.memory.config, name)) then
     records.read(device, name)
   end
+  return "shown"
 end
 
 ---@param family JdaFamily

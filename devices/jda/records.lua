@@ -58,26 +58,28 @@ local function log_value(device, n, part)
   return entry and (history.word(entry, part) or entry.samples[tonumber(part:match "%d+")]) or 0
 end
 
-local function history_wh(device, span, counter, n)
+---The period of a history's nth value.
+local function period_of(device, span, n)
   local by_day = span == "daily" and device.quirks.daily_history == "days"
   local now = clock.from_seconds(device.clock.local_s - (by_day and (n - 1) * DAY_S or 0))
-  local periods = {
-    daily = { year = now.year, month = now.month, day = now.day, slot = not by_day and n or nil },
-    monthly = { year = now.year, month = now.month, day = n },
-    annual = { year = now.year, month = n },
-    decade = { year = now.year - (n - 1) },
-  }
-  return energy_log.wh(device, ENERGY, counter, periods[span])
+  if span == "decade" then return { year = now.year - (n - 1) } end
+  if span == "annual" then return { year = now.year, month = n } end
+  if span == "monthly" then return { year = now.year, month = now.month, day = n } end
+  return { year = now.year, month = now.month, day = now.day, slot = not by_day and n or nil }
+end
+
+local function value_of(device, name)
+  local entry, part = name:match "^log(%d+)_(.*)$"
+  if entry then return log_value(device, tonumber(entry), part) end
+  local span, counter, n = name:match "^(%a+)_(%a+)(%d+)$"
+  return energy_log.wh(device, ENERGY, counter, period_of(device, span, tonumber(n)))
 end
 
 ---Brings a row of the log or of the history up to date.
 ---@param device Firmware
 ---@param name string
 function records.read(device, name)
-  local entry, part = name:match "^log(%d+)_(.*)$"
-  local span, counter, n = name:match "^(%a+)_(%a+)(%d+)$"
-  device.settings[name] = entry and log_value(device, tonumber(entry), part)
-    or history_wh(device, span, counter, tonumber(n))
+  device.settings[name] = value_of(device, name)
 end
 
 ---One entry of the log as its 18 registers.

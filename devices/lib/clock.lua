@@ -3,6 +3,7 @@ local exception = require "lib.exception"
 
 local clock = {}
 
+local DAY_S = 86400
 local FIELDS = { "year", "month", "day", "hour", "minute", "second" }
 
 ---@class Calendar
@@ -23,12 +24,17 @@ function clock.to_seconds(time)
   return ((days * 24 + time.hour) * 60 + time.minute) * 60 + time.second
 end
 
+local last_day, last_date -- a read of a history asks for one day a hundred times, and os.date is slow
+
 ---@param seconds number since 1970 on the clock's face
 ---@return Calendar
 function clock.from_seconds(seconds)
-  local date = os.date("!*t", math.floor(seconds))
+  local whole_s = math.floor(seconds)
+  local day, day_s = whole_s // DAY_S, whole_s % DAY_S
+  if day ~= last_day then last_day, last_date = day, os.date("!*t", whole_s) end
   return {
-    year = date.year, month = date.month, day = date.day, hour = date.hour, minute = date.min, second = date.sec,
+    year = last_date.year, month = last_date.month, day = last_date.day,
+    hour = day_s // 3600, minute = day_s // 60 % 60, second = day_s % 60,
   }
 end
 

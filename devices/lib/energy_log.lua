@@ -65,14 +65,26 @@ local function slot_start_s(device, log)
   return device.clock.local_s // log.slot_s * log.slot_s
 end
 
+---The slot whose flows are yet to be booked.
+local function open_slot(books, log)
+  local time = clock.from_seconds(books.slot_start_s)
+  time.slot = math.floor(books.slot_start_s % DAY_S / log.slot_s) + 1
+  return time
+end
+
+local function contains(period, slot)
+  for field, value in pairs(period) do
+    if slot[field] ~= value then return false end
+  end
+  return true
+end
+
 ---Books what has flowed since the last time to the slot in which that was. A counter that was reset has moved nothing.
 local function book_flows(device, log)
   local books = device.flash.energy_log
-  local time, slot = clock.from_seconds(books.slot_start_s), math.floor(books.slot_start_s % DAY_S / log.slot_s) + 1
+  local slot = open_slot(books, log)
   local periods = {
-    { year = time.year, month = time.month },
-    { year = time.year, month = time.month, day = time.day },
-    { year = time.year, month = time.month, day = time.day, slot = slot },
+    { year = slot.year, month = slot.month }, { year = slot.year, month = slot.month, day = slot.day }, slot,
   }
   for name, read in pairs(log.counters) do
     local total_wh = read(device)
@@ -122,17 +134,19 @@ function energy_log.update(device, log)
 end
 
 ---A counter's energy in a period, up to this moment. It is 0 for a period of which there is no record.
+---It books nothing, so the log is the same however often it is read.
 ---@param device Firmware
 ---@param log EnergyLog
 ---@param name string
 ---@param period Period
 ---@return number
 function energy_log.wh(device, log, name, period)
-  local total_wh = log.counters[name](device)
-  local account = account_of(device.flash.energy_log, name, total_wh)
-  if total_wh ~= account.total_wh then book_flows(device, log) end
+  local books = device.flash.energy_log
+  local account = books.accounts[name]
+  if not account then return 0 end
   local book, number, place = locate(period)
-  local wh = 0
+  local is_open = contains(period, open_slot(books, log))
+  local wh = is_open and math.max(0, log.counters[name](device) - account.total_wh) or 0
   for each = place or 1, place or 12 do wh = wh + entry(account[book][number], each) end
   return wh
 end

@@ -1,13 +1,14 @@
 -- Sleep, wake and run; the thresholds that the plant's BMS does not know; and what each fault does to the relay.
 local exception = require "lib.exception"
 local families = require "pylontech.families"
+local hardware = require "lib.hardware"
 local registers = require "pylontech.registers"
 local timer = require "lib.timer"
 
 local firmware = {}
 
 local PRECHARGE_S, SHORT_CIRCUIT_S, SHORT_CIRCUIT_RATIO = 1, 60, 5
-local DERATED_PCT, LFP_NOMINAL_V = 50, 3.2
+local DERATED_PCT, DEEP_DISCHARGE_V = 50, 0.2
 
 local PROTECTIONS = { "system_error", "current_protection", "voltage_protection", "temperature_protection" }
 
@@ -66,7 +67,7 @@ function firmware.start(device)
   for pile = 1, battery.piles do
     settings[("pile%d_serial_number"):format(pile)] = ("%s%02d"):format(options.serial, pile)
   end
-  settings.nominal_v = battery.chemistry == "lfp" and battery.cells * LFP_NOMINAL_V or battery.nominal_v
+  settings.nominal_v = battery.chemistry == "lfp" and battery.cells * hardware.cell_v "lfp" or battery.nominal_v
   settings.nominal_ah = battery.capacity_wh / battery.piles / settings.nominal_v
   switch_on(device)
 end
@@ -104,6 +105,7 @@ end
 ---@param device Firmware
 function firmware.read(device)
   device.settings.heartbeat = (device.settings.heartbeat + 1) % 0x10000
+  return "shown"
 end
 
 ---@param device Firmware
@@ -127,8 +129,8 @@ local function raise_faults(device)
     timer.start(device, "short_circuit", SHORT_CIRCUIT_S)
   end
   device:raise("short_circuit_protection", timer.running(device, "short_circuit"))
-  device:raise("cell_deep_discharge_protection",
-    battery.trip.cell_undervoltage and device:below("battery.cell_min_v", battery.limits.undervoltage_v - 0.2))
+  device:raise("cell_deep_discharge_protection", battery.trip.cell_undervoltage
+    and device:below("battery.cell_min_v", battery.limits.undervoltage_v - DEEP_DISCHARGE_V))
 end
 
 ---@param device Firmware

@@ -76,8 +76,12 @@ local function on_demand(device, model, name)
 end
 
 local function read(device, model, name)
-  if name:find "^clock_" then return commit.refresh(device, setup.clock) end
-  device.settings[name] = on_demand(device, model, name)
+  if name:find "^clock_" then
+    commit.refresh(device, setup.clock)
+  else
+    device.settings[name] = on_demand(device, model, name)
+  end
+  return "shown"
 end
 
 local function update(device, model)
@@ -110,7 +114,7 @@ return function(model)
     boot = boot,
     check = check,
     written = written,
-    read = function(device, name) read(device, model, name) end,
+    read = function(device, name) return read(device, model, name) end,
     refused = requests.refused,
     fault = records.fault,
     update = function(device) update(device, model) end,

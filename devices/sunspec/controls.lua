@@ -109,12 +109,21 @@ end
 local LIMITS = { "WMax", "VAMax", "VArAval", "VArMaxQ1", "VArMaxQ2", "VArMaxQ3", "VArMaxQ4",
   "PFMinQ1", "PFMinQ2", "PFMinQ3", "PFMinQ4" }
 
----Shows the limits that were reached since the last read of StSetLimMsk, and forgets them.
+---Shows the limits that were reached since the last read of StSetLimMsk, and forgets those that were left.
 ---@param device Firmware
 function controls.show_limits(device)
-  local reached = device.memory.reached or {}
-  for _, name in ipairs(LIMITS) do device.settings["at_" .. name] = reached[name] and 1 or 0 end
-  device.memory.reached = nil
+  local memory, settings = device.memory, device.settings
+  local reached, left = memory.limits_reached, memory.limits_left or {}
+  for _, name in ipairs(LIMITS) do settings["at_" .. name] = (reached[name] or left[name]) and 1 or 0 end
+  memory.limits_left = nil
+end
+
+local function note_limits(memory, reached)
+  memory.limits_left = memory.limits_left or {}
+  for name, was_reached in pairs(memory.limits_reached or {}) do
+    if was_reached and not reached[name] then memory.limits_left[name] = true end
+  end
+  memory.limits_reached = reached
 end
 
 ---@param device Firmware
@@ -133,8 +142,7 @@ function controls.update(device, intent)
   local near_w = NEAR * device.rated_w
   local function at(limit_w) return device.on_grid and device:above("bridge.power_w", limit_w - near_w) end
   reached.WMax, reached.VAMax = at(settings.settings_WMax), at(apparent_w)
-  device.memory.reached = device.memory.reached or {}
-  for name, is_reached in pairs(reached) do device.memory.reached[name] = device.memory.reached[name] or is_reached end
+  note_limits(device.memory, reached)
   return intent.output_limit_w < device.rated_w - near_w and at(intent.output_limit_w)
 end
 

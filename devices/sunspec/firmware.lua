@@ -39,8 +39,12 @@ end
 ---@param device Firmware
 ---@param name string
 function firmware.read(device, name)
-  if name == "status_StSetLimMsk" then return controls.show_limits(device) end
-  device.settings[name] = name == "status_VArAval" and controls.available_var(device) or storage.available_ah(device)
+  if name == "status_StSetLimMsk" then
+    controls.show_limits(device)
+  else
+    device.settings[name] = name == "status_VArAval" and controls.available_var(device) or storage.available_ah(device)
+  end
+  return "shown"
 end
 
 local function protect(device)

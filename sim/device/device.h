@@ -49,7 +49,8 @@ struct vp_firmware {
     void (*update)(void *context, struct vp_device *device);
     void (*fault)(void *context, struct vp_device *device, const char *name, bool active);
     void (*power)(void *context, struct vp_device *device, bool on);
-    void (*read)(void *context, struct vp_device *device, const char *name);
+    /* Returns whether it changed nothing but what rows show, so that no update need follow. */
+    bool (*read)(void *context, struct vp_device *device, const char *name);
     void (*written)(void *context, struct vp_device *device, const struct vp_write *write);
     /* VP_ANSWERED means that it filled in the answer. */
     enum vp_verdict (*check)(void *context, struct vp_device *device, const struct vp_write *write,

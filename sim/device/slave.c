@@ -111,14 +111,16 @@ static void announce_read(const struct job *job)
     const struct vp_space *space = job->space;
     const struct vp_addresses addresses = job->request.read;
     const struct vp_firmware *firmware = job->device->firmware;
-    bool announced = false;
+    struct vp_site *site = job->device->equipment->site;
+    const bool was_stale = site->stale;
+    bool only_shown = true;
     for (const struct vp_row *row = vp_space_seek(space, addresses.first);
-         vp_space_has_row(space, row, vp_addresses_end(addresses)); row++) {
+         vp_space_has_row(space, row, vp_addresses_end(addresses)); row++)
         if (row->on_read)
-            firmware->read(firmware->context, job->device, row->name);
-        announced |= row->on_read;
-    }
-    if (announced)
+            only_shown &= firmware->read(firmware->context, job->device, row->name);
+    if (only_shown)
+        site->stale = was_stale; /* storing a setting marks it, but the plant is as it was */
+    else
         vp_device_update(job->device);
 }
 

@@ -31,10 +31,15 @@ static void on_power(void *script, struct vp_device *device, bool on)
     vp_hook_call(script, 2, 0);
 }
 
-static void on_read(void *script, struct vp_device *device, const char *name)
+static bool on_read(void *script, struct vp_device *device, const char *name)
 {
-    lua_pushstring(push_hook(script, "read", device), name);
-    vp_hook_call(script, 2, 0);
+    lua_State *L = push_hook(script, "read", device);
+    lua_pushstring(L, name);
+    if (!vp_hook_call(script, 2, 1))
+        return false;
+    const bool shown = lua_type(L, -1) == LUA_TSTRING && strcmp(lua_tostring(L, -1), "shown") == 0;
+    lua_pop(L, 1);
+    return shown;
 }
 
 static void set_request(lua_State *L, const struct vp_request *request)

@@ -205,6 +205,14 @@ def test_the_time_may_count_down(start):
     assert home.long(0x0887) == 0
 
 
+def test_a_second_start_keeps_the_time_that_is_left_though_nobody_read_it(start):
+    home = Home(start, quirks="dispatch_counts_down = true")
+    home.dispatch(30000, soc=255, seconds=100)
+    home.advance(40)
+    home.write(0x0880, 1)
+    assert home.long(0x0887) == 60
+
+
 @pytest.mark.parametrize("quirk, power, halfway_s, battery_w", [
     ("slow_release", 36000, 90, 2000), ("export_after_charge", 30000, 150, 5000)])
 def test_a_dispatch_may_end_in_a_fading_discharge(start, quirk, power, halfway_s, battery_w):

@@ -19,10 +19,15 @@ local profile = { kind = "inverter",
     { addr = 6, name = "faults", bits = { [0] = "lost", "broken", "any" } },
     { addr = 7, name = "variant", const = variant.offset },
     { addr = 8, name = "reads", on_read = true },
-    { addr = 9, name = "boost", access = "rw" }, { addr = 10, name = "verdict", access = "rw" } } } } end,
+    { addr = 9, name = "boost", access = "rw" }, { addr = 10, name = "verdict", access = "rw" },
+    { addr = 11, name = "shown", on_read = true } } } } end,
   functions = { [0x41] = function(_, data) return { pdu = "\\x41" .. data:reverse() } end },
   firmware = {
-    fault = counter "events", read = counter "reads",
+    fault = counter "events",
+    read = function(device, name)
+      counter(name)(device)
+      return name
+    end,
     check = function(_, write)
       if write.values.verdict == 4 then error "a bug" end
       return verdicts[write.values.verdict], "told to"
@@ -57,6 +62,13 @@ def test_it_runs_for_neither_steps_nor_plain_reads(plant):
     plant.advance(3600)
     assert unit.holding(0) == before
     assert [unit.holding(8)[0] for _ in range(2)] == [1, 2]
+
+
+def test_an_update_follows_a_read_unless_every_row_was_only_shown(plant):
+    unit = plant.unit(1)
+    [before] = unit.holding(0)
+    assert unit.holding(11) + unit.holding(0) == [1, before]
+    assert unit.holding(8, 4) + unit.holding(0) == [1, 0, 0, 2, before + 1]
 
 
 def test_a_window_that_passes_midnight_wakes_it_at_both_edges(plant):
@@ -107,7 +119,7 @@ def test_quirks_shape_the_map(plant):
 def test_an_error_in_firmware_ends_the_run_with_its_line(plant):
     assert refusal(plant.unit(1).write, 10, 4) == 4
     assert plant.process.wait(60) == plant.stop() == 1
-    assert "scenario.lua:22: a bug" in plant.log()
+    assert "scenario.lua:27: a bug" in plant.log()
 
 
 def test_lua_can_ask_which_parts_are_fitted(start):

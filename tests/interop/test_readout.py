@@ -33,6 +33,29 @@ def test_a_sensor_fault_that_never_shows_changes_no_register(start, profile):
     assert any(reply[6:].strip("0 ") for reply in replies[0])
 
 
+@pytest.mark.parametrize("profile, reads", [
+    ("jda.hbitl", ["04 002C 0001", "04 012C 0078", "03 0082 0003"]),
+    ("sofar.hyd_3ph", ["03 06C0 0020", "03 1004 0006", "03 1610 0030"]),
+    ("sunspec.hybrid", ["03 9CBD 007D", "03 9D3A 007D"]),
+])
+def test_polling_rows_that_firmware_fills_changes_no_result(start, profile, reads):
+    scenario = f"""plant.clock{{ step = "10s" }}
+        local site = plant.site{{ name = "home", load = 900 }}
+        plant.tcp{{ name = "lan", port = 0, units = {{ site:device("{profile}", {{ name = "unit" }}) }} }}"""
+    polled, alone = start(scenario), start(scenario)
+    for turn in range(8):
+        for plant in polled, alone:
+            plant.advance(70)
+            if turn == 5:
+                plant.set("home.unit.battery.charged_wh", 0)
+            plant.get("home.unit.battery.soc_pct")
+        assert all(polled.pdu(255, read)[:2] == read[:2] for read in reads)
+        polled.get("home.unit.battery.soc_pct")
+    for path in "battery.soc_pct", "battery.voltage_v", "battery.charged_wh", "grid_meter.exported_wh":
+        assert polled.get(f"home.unit.{path}") == alone.get(f"home.unit.{path}")
+    assert [polled.pdu(255, read) for read in reads] == [alone.pdu(255, read) for read in reads]
+
+
 def test_any_part_of_a_row_of_cells_reads_as_the_single_cells_do(start):
     plant = start("""local bms = plant.site{ name = "home" }:device("pylontech.hv", { name = "bms" })
         bms.battery.imbalance_pct, bms.battery.temp_spread_k = 60, 20

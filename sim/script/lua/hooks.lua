@@ -28,7 +28,7 @@ local hooks = {
 }
 
 for _, name in ipairs { "update", "fault", "read", "written" } do
-  hooks[name] = function(device, ...) firmware.call(device, name, ...) end
+  hooks[name] = function(device, ...) return firmware.call(device, name, ...) end
 end
 
 -- Commands load their modules only when they are used.
