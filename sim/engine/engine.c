@@ -253,8 +253,10 @@ static void begin_round(struct vp_engine *engine, int64_t due_ms)
 static void stride_place(struct vp_engine *engine, struct vp_place *place)
 {
     const int64_t began_ms = engine->elapsed_ms;
-    for (int i = 0; i < engine->stride; i++, engine->elapsed_ms += engine->step_ms)
+    for (int i = 0; i < engine->stride && !engine->failed; i++) {
         step_place(engine, place);
+        engine->elapsed_ms += engine->step_ms;
+    }
     engine->elapsed_ms = began_ms;
 }
 
@@ -277,11 +279,20 @@ size_t vp_engine_step(struct vp_engine *engine, int64_t due_ms, size_t most_work
         begin_round(engine, due_ms);
     }
     size_t work = 0;
-    for (; work < most_work && engine->next_place < engine->place_count; work += engine->stride)
+    while (work < most_work && engine->next_place < engine->place_count && !engine->failed) {
         stride_place(engine, engine->places[engine->next_place++]);
+        work += engine->stride;
+    }
     if (engine->next_place == engine->place_count)
         end_round(engine);
     return work;
+}
+
+void vp_engine_stop(struct vp_engine *engine)
+{
+    engine->stopped = true;
+    if (engine->next_place)
+        vp_engine_step(engine, 0, SIZE_MAX);
 }
 
 void vp_engine_format_time(const struct vp_engine *engine, int64_t elapsed_ms,

@@ -117,8 +117,13 @@ void vp_engine_wake(struct vp_engine *engine);
 
 /* Goes on with the present round of the sites, or begins one. A round is one step. In a large fleet
  * it may be several, if they end by due_ms and no script or observer would see the difference.
- * Returns the steps of single sites that it took, after about most_work or at the round's end. */
+ * Returns the steps of single sites that it took, after about most_work, at the round's end, or at
+ * once on a failure. */
 size_t vp_engine_step(struct vp_engine *engine, int64_t due_ms, size_t most_work);
+
+/* Stops the plant. Unless it has failed, a round that is under way is finished first, so that all
+ * sites end at one time. */
+void vp_engine_stop(struct vp_engine *engine);
 
 /* A moment of the run as ISO 8601, with the present offset from UTC. */
 void vp_engine_format_time(const struct vp_engine *engine, int64_t elapsed_ms,

@@ -214,6 +214,7 @@ void vp_pacer_hold(struct vp_pacer *pacer, bool held)
 
 void vp_pacer_stop(struct vp_pacer *pacer)
 {
+    vp_engine_stop(pacer->engine);
     for (size_t i = 0; i < pacer->engine->link_count; i++)
         vp_link_unobserve(pacer->engine->links[i], &pacer->requests);
     ev_timer_stop(pacer->loop, &pacer->timer);

@@ -38,5 +38,6 @@ void vp_pacer_set_paused(struct vp_pacer *pacer, bool paused);
 /* While it is held it takes no step, not even on request. */
 void vp_pacer_hold(struct vp_pacer *pacer, bool held);
 
+/* Stops the engine too. */
 void vp_pacer_stop(struct vp_pacer *pacer);
 #endif

@@ -7,6 +7,9 @@ static const double MEAN_S = 600, SLOT_S = 600.0 / VP_MEAN_SLOTS;
 /* Below this share of the nominal voltage a phase counts as gone. */
 static const double DEAD = 0.1;
 
+/* The troubles that have trips, as the numbers of their bits. */
+enum { LOW_V, HIGH_V, LOW_HZ, HIGH_HZ, TIMED };
+
 void vp_grid_code_init(struct vp_grid_code *code, double nominal_v, double nominal_hz)
 {
     const double v = nominal_v, hz = nominal_hz;
@@ -36,10 +39,9 @@ void vp_grid_code_init(struct vp_grid_code *code, double nominal_v, double nomin
     vp_support_stop(code);
 }
 
-/* The first four troubles alternate between a lower and an upper limit. */
 static inline bool beyond(int trouble, double value, double limit)
 {
-    return trouble % 2 ? value > limit : value < limit;
+    return trouble == HIGH_V || trouble == HIGH_HZ ? value > limit : value < limit;
 }
 
 static inline bool beyond_a_level(const struct vp_grid_code *code, int trouble, double value)
@@ -74,11 +76,11 @@ static void trip(struct vp_grid_code *code, uint32_t trouble, double value)
 
 /* Ends each trouble whose cause is gone. A grid that returns outside the window for reconnection
  * keeps a trouble that says why, so none is left only when it is fit. */
-static void recover(struct vp_grid_code *code, const double measured[static 4])
+static void recover(struct vp_grid_code *code, const double measured[static TIMED])
 {
     const double window[] = {code->reconnect_v.min, code->reconnect_v.max, code->reconnect_hz.min,
                              code->reconnect_hz.max};
-    for (int i = 0; i < 4; i++) {
+    for (int i = 0; i < TIMED; i++) {
         if (beyond(i, measured[i], window[i]) || beyond_a_level(code, i, measured[i]))
             trip(code, 1U << i, measured[i]);
         else
@@ -96,7 +98,7 @@ VP_RARE static void judge(struct vp_grid_code *code, double low_v, double high_v
     if (code->troubles || connecting)
         recover(code, measured);
     code->timing = false;
-    for (int i = 0; i < 4; i++)
+    for (int i = 0; i < TIMED; i++)
         if (timed_out(code, i, measured[i], dt_s))
             trip(code, 1U << i, measured[i]);
 }
@@ -126,6 +128,12 @@ static double remember(struct vp_voltage_history *history, double excess_v, doub
     return (history->closed_vs - expired_vs + history->open_vs) / MEAN_S;
 }
 
+static bool beyond_any_level(const struct vp_grid_code *code, struct vp_span span, double hz)
+{
+    return beyond_a_level(code, LOW_V, span.low) || beyond_a_level(code, HIGH_V, span.high) ||
+           beyond_a_level(code, LOW_HZ, hz) || beyond_a_level(code, HIGH_HZ, hz);
+}
+
 void vp_grid_code_watch(struct vp_grid_code *code, const struct vp_port *port, bool connecting,
                         const struct vp_step *step)
 {
@@ -138,9 +146,7 @@ void vp_grid_code_watch(struct vp_grid_code *code, const struct vp_port *port, b
         return;
     }
     const double hz = port->bus->frequency_hz;
-    if (code->troubles || connecting || code->timing || beyond_a_level(code, 0, span.low) ||
-        beyond_a_level(code, 1, span.high) || beyond_a_level(code, 2, hz) ||
-        beyond_a_level(code, 3, hz))
+    if (code->troubles || connecting || code->timing || beyond_any_level(code, span, hz))
         judge(code, span.low, span.high, hz, connecting, step->dt_s);
     code->mean_v =
         code->nominal_v + remember(&code->history, span.high - code->nominal_v, step->dt_s);

@@ -188,6 +188,5 @@ const struct vp_equipment_kind vp_meter_kind = {.type = &vp_meter_type,
                                                 .size = sizeof(struct vp_meter),
                                                 .rank = VP_MEASURES,
                                                 .init = init,
-
                                                 .step = step_meter,
                                                 .release = release};

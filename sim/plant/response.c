@@ -29,7 +29,8 @@ static double approach(double value, double target, double share)
     return fabs(gap) < arrived_w ? target : target + gap;
 }
 
-/* Nearly every stretch is as long as the one before. With no lag, both are infinite. */
+/* Nearly every stretch is as long as the one before. With no lag, both are infinitely many taus,
+ * and their difference is NaN, which also keeps the share. */
 static inline double share_in(struct vp_response *response, double elapsed_s)
 {
     const double taus = elapsed_s / response->lag_s;

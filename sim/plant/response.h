@@ -13,9 +13,10 @@ struct vp_response {
     struct vp_dispatch now, target;
     double clock_s;
     double taus, share; /* the last stretch of the lag, and the share of the way that it covered */
-    struct vp_pending_order
-        *queue;                 /* a ring of the orders within their dead time, oldest at head */
-    unsigned head, count, room; /* room is a power of two */
+
+    /* A ring of the orders within their dead time, oldest at head. room is a power of two. */
+    struct vp_pending_order *queue;
+    unsigned head, count, room;
 };
 
 /* With a dead time and a lag of 1 s. */

@@ -107,6 +107,30 @@ def test_a_stride_ends_when_a_script_is_due_and_firmware_sees_each_time(tmp_path
     assert result.stdout.splitlines() == ["clock60\t0.0 0.1 0.2 0.3 0.4", "clock60\t0.5 0.6"], result.stderr
 
 
+ENDING_FLEET = """
+local ending = { kind = "meter", spaces = {}, firmware = { update = function(device)
+  device:wake_in(0.1)
+  if plant.now() >= 0.3 then print(device.name); %s end
+end } }
+for i = 1, 60 do plant.site{ name = "s" .. i, load = 36000 }:device(ending, { name = "m" .. i }) end
+"""
+
+
+def test_a_fleet_runs_no_more_firmware_after_a_failure(tmp_path):
+    """Or one that runs away would use up its time limit for site after site and step after step."""
+    result = vplant("run", write_scenario(tmp_path, ENDING_FLEET % "error 'broken'"), "--speed", "max")
+    assert (result.returncode, result.stdout.split()) == (1, ["m1"]), result.stderr
+
+
+def test_a_fleet_that_is_stopped_within_a_round_ends_with_every_site_at_one_time(tmp_path):
+    result = vplant("run", write_scenario(tmp_path, ENDING_FLEET % "plant.stop()"), "--speed", "max",
+                    "--summary-file", tmp_path / "summary.json")
+    assert result.returncode == 0, result.stderr
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["elapsed_s"] >= 0.3
+    assert [it["load_kwh"] for it in summary["sites"].values()] == pytest.approx([summary["elapsed_s"] / 100] * 60)
+
+
 SHOW_SHARE = 'plant.site{ name = "a" }; print(plant.shard(12))'
 
 
