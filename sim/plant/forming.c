@@ -101,7 +101,8 @@ static void deliver(struct vp_inverter *inverter, double power_w, const struct v
                     double share, const struct vp_step *step)
 {
     struct vp_port *ac = &inverter->base.ac;
-    vp_inverter_run_forming(inverter, power_w, vp_sum(load->power_w) < 0, step);
+    const bool fed = vp_without_residue(vp_sum(load->power_w)) < 0;
+    vp_inverter_run_forming(inverter, vp_without_residue(power_w), fed, step);
     vp_port_add(ac, load, share);
     vp_port_spread(ac, inverter->converter.power_w - share * vp_sum(load->power_w), 0, 0);
     vp_inverter_account(inverter, vp_sum(ac->power_w), step);

@@ -126,3 +126,12 @@ do -- A UPS takes the island for its mains.
     assert(ups.supply == "mains" and former.ac.power_w > 2000)
   end)
 end
+
+do -- With no load, each of two that form has its idle loss, whatever rounding leaves of their flows.
+  local site, first = island("unloaded", 0, { pv = { peak_w = 5000 } })
+  local second = rig.add(site, { name = "second", grid_forming = true, pv = { peak_w = 5000 },
+    battery = { capacity_wh = 30000 } })
+  rig.test(function()
+    plant.expect(function() return first.converter.loss_w > 20 and second.converter.loss_w > 20 end, { during = 30 })
+  end)
+end
