@@ -3,8 +3,7 @@
 #ifndef VP_CONVERTER_H
 #define VP_CONVERTER_H
 #include "sim/base/maths.h"
-#include "sim/plant/quantity.h"
-#include "sim/plant/step.h"
+#include "sim/plant/port.h"
 
 enum { VP_CONVERTER_DERATE_C = 75, VP_CONVERTER_TRIP_C = 90 };
 
@@ -41,7 +40,7 @@ static inline double vp_converter_ac_w(const struct vp_converter *converter, dou
 /* The inverse of that. AC power beyond five times the rating has no meaning here. */
 static inline double vp_converter_dc_w(const struct vp_converter *converter, double ac_w)
 {
-    if (ac_w == 0)
+    if (vp_is_residue(ac_w)) /* or its sign would decide whether the idle loss is paid */
         return 0;
     const double slope = ac_w > 0 ? 1 - converter->linear : 1 + converter->linear;
     const double gross_w = ac_w + converter->idle_w;

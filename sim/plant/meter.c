@@ -111,7 +111,7 @@ static void release(struct vp_equipment *equipment)
 
 static double leading(double power_w, double reactive_var, double apparent_va)
 {
-    if (vp_without_residue(apparent_va) <= 0)
+    if (vp_is_residue(apparent_va))
         return 1;
     return (vp_without_residue(reactive_var) > 0 ? -fabs(power_w) : fabs(power_w)) / apparent_va;
 }

@@ -19,7 +19,7 @@ static double on_phase(const struct vp_port *port, const double values[static VP
 
 static double power_factor(double power_w, double apparent_va)
 {
-    return vp_without_residue(apparent_va) > 0 ? power_w / apparent_va : 1;
+    return vp_is_residue(apparent_va) ? 1 : power_w / apparent_va;
 }
 
 static double lag_deg(double power_w, double reactive_var)
@@ -36,7 +36,7 @@ double vp_phase_voltage_v(const void *part, int phase)
 double vp_phase_apparent_va(const void *part, int phase)
 {
     const struct vp_port *port = part;
-    return vp_apparent_va(port->power_w[phase], port->reactive_var[phase]);
+    return vp_without_residue(vp_apparent_va(port->power_w[phase], port->reactive_var[phase]));
 }
 
 double vp_phase_current_a(const void *part, int phase)

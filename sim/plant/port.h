@@ -144,9 +144,14 @@ static inline void vp_port_count(struct vp_port *port, const struct vp_step *ste
 }
 
 /* Flows that cancel leave a residue, whose sign would decide a power factor or a quadrant. */
+static inline bool vp_is_residue(double power)
+{
+    return power * power < 1e-6;
+}
+
 static inline double vp_without_residue(double power)
 {
-    return power * power < 1e-6 ? 0 : power;
+    return vp_is_residue(power) ? 0 : power;
 }
 
 static inline double vp_apparent_va(double power_w, double reactive_var)

@@ -103,3 +103,15 @@ do -- The backup port islands, gives up when overloaded or starved, and returns 
     plant.expect(function() return inverter.on_grid end, { within = "1s" })
   end)
 end
+
+-- The first covers the load, up to rounding. That must not start the second's bridge, or show as a distorted current.
+for load_w = 500, 1300, 200 do
+  local site, first = rig.inverter({ name = "covered" .. load_w, load = load_w, transfer_switch = true },
+    { pv = { available_w = 3000 } })
+  local second = rig.add(site, { name = "second", pv = { available_w = 3000 } })
+  rig.test(function()
+    near(first.ac.power_w, load_w, 1e-6)
+    near(second.converter.loss_w, 0, 1e-6)
+    assert(site.bus.current_thd_pct == 0)
+  end)
+end
