@@ -6,6 +6,7 @@
 #include "sim/script/watchdog.h"
 
 #include "sim/base/log.h"
+#include "sim/base/memory.h"
 #include "sim/script/shell.h"
 
 #include <lauxlib.h>
@@ -147,21 +148,51 @@ static void *allocate(void *context, void *block, size_t old_size, size_t size)
     return vp_pool_resize(&dog->pool, block, old_size, size);
 }
 
+static _Noreturn void say_why_and_exit(const struct vp_watchdog *dog, const char *place)
+{
+    struct vp_error err;
+    char line[sizeof err.text + 16];
+    describe_slowness(dog, place, &err);
+    const int length = snprintf(line, sizeof line, "vplant: %s\n", err.text);
+    if (poll(&(struct pollfd){.fd = STDERR_FILENO, .events = POLLOUT}, 1, HURRY_TICK_MS) > 0)
+        (void)!write(STDERR_FILENO, line, (size_t)length);
+    _exit((*dog->engine)->started ? STATUS_FAILED : STATUS_NOT_LOADED);
+}
+
+/* The handler of a crash can be given nothing in any other way. */
+static const struct vp_watchdog *volatile giving_up;
+
+static void on_crash(int number)
+{
+    (void)number;
+    say_why_and_exit(giving_up, "");
+}
+
+/* A signal may find Lua's stack half moved, or a call half made. Then only the place is lost. */
+static void survive_crash(const struct vp_watchdog *dog)
+{
+    static const int CRASHES[] = {SIGSEGV, SIGBUS};
+    sigset_t set;
+    sigemptyset(&set);
+    giving_up = dog;
+    for (size_t i = 0; i < VP_COUNT(CRASHES); i++) {
+        sigaction(CRASHES[i], &(struct sigaction){.sa_handler = on_crash}, NULL);
+        sigaddset(&set, CRASHES[i]);
+    }
+    sigprocmask(SIG_UNBLOCK, &set, NULL);
+}
+
 /* For a signal handler, so it touches neither the heap nor a stream. The EMS and a child that saves
  * the state see to their own end. */
 static _Noreturn void give_up(const struct vp_watchdog *dog)
 {
     const struct vp_engine *engine = *dog->engine;
+    survive_crash(dog);
     for (size_t i = 0; i < engine->link_count; i++)
         vp_link_withdraw(engine->links[i]);
-    struct vp_error err;
-    char place[VP_BLAME_MAX], line[sizeof err.text + 16];
+    char place[VP_BLAME_MAX];
     vp_blame(dog->lua, place);
-    describe_slowness(dog, place, &err);
-    const int length = snprintf(line, sizeof line, "vplant: %s\n", err.text);
-    if (poll(&(struct pollfd){.fd = STDERR_FILENO, .events = POLLOUT}, 1, HURRY_TICK_MS) > 0)
-        (void)!write(STDERR_FILENO, line, (size_t)length);
-    _exit(engine->started ? STATUS_FAILED : STATUS_NOT_LOADED);
+    say_why_and_exit(dog, place);
 }
 
 /* The watchdog whose timer sent the signal, if its Lua is in a call; else NULL. */
