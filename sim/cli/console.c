@@ -79,7 +79,7 @@ static bool is_hurried(const struct vp_console *console)
     sigset_t pending;
     sigpending(&pending);
     return console->owner.hurried || sigismember(&pending, SIGINT) ||
-           sigismember(&pending, SIGTERM);
+           sigismember(&pending, SIGTERM) || sigismember(&pending, SIGHUP);
 }
 
 /* Returns whether anything waits, and fills in what to poll for it. */

@@ -27,12 +27,14 @@ static bool is_ignored(int number)
     return sigaction(number, NULL, &action) == 0 && action.sa_handler == SIG_IGN;
 }
 
+/* One that is ignored must not be blocked, for it would then be seen as pending. */
 static sigset_t all_of_them(void)
 {
     sigset_t set;
     sigemptyset(&set);
     for (size_t i = 0; i < VP_STOP_SIGNALS; i++)
-        sigaddset(&set, NUMBERS[i]);
+        if (NUMBERS[i] != SIGHUP || !is_ignored(SIGHUP))
+            sigaddset(&set, NUMBERS[i]);
     return set;
 }
 
@@ -45,7 +47,7 @@ void vp_stop_signals_catch(struct vp_stop_signals *signals, const struct vp_cont
     catcher = signals;
     for (size_t i = 0; i < VP_STOP_SIGNALS; i++) {
         ev_signal_init(&signals->watchers[i], end_loop, NUMBERS[i]);
-        if (NUMBERS[i] == SIGHUP && is_ignored(SIGHUP))
+        if (!sigismember(&action.sa_mask, NUMBERS[i]))
             continue;
         ev_signal_start(context->loop, &signals->watchers[i]);
         sigaction(NUMBERS[i], &action, NULL);

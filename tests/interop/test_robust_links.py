@@ -17,7 +17,7 @@ import time
 
 import pytest
 
-from harness import PATIENCE_S, Plant, receive, wait_for
+from harness import PATIENCE_S, VPLANT, Plant, receive, wait_for, write_scenario
 from probe import ASK_1, TAG, TAG_1, read, serial_plant, words
 from wire import Line, bare_port, cpu_share, descriptors, frozen, heap_kb, mbap
 
@@ -194,6 +194,19 @@ def test_a_recording_waits_for_its_pipes_reader_and_loses_nothing(start_with, tm
     assert_served(plant)
     assert len((tmp_path / "pipe").read_text().splitlines()) == 1 + 30001
     assert plant.process.wait(PATIENCE_S) == 0
+
+
+def test_a_hangup_ends_the_last_wait_for_a_reader(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    path = write_scenario(tmp_path, 'plant.site{ name = "home" }')
+    with subprocess.Popen([VPLANT, "run", path, "--until", "0", "--record", "pipe", "--summary-file", "summary"],
+                          cwd=tmp_path, preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL)) as process:
+        try:
+            wait_for(lambda: (tmp_path / "summary").exists() and (tmp_path / "summary").read_text(), "the run's end")
+            process.send_signal(signal.SIGHUP)
+            assert process.wait(PATIENCE_S) == 0
+        finally:
+            process.kill()
 
 
 def test_a_capture_into_a_pipe_is_live_and_its_reader_may_come_late_and_leave(start_with, tmp_path):
