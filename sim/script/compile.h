@@ -12,6 +12,7 @@
 struct vp_build {
     lua_State *L;
     struct vp_map *map;
+    size_t room;            /* bytes that the map may take */
     struct vp_space *space; /* that is being read or bound */
     struct vp_order order;  /* the default of its rows */
     bool of_bits, readable, writable;
@@ -83,7 +84,8 @@ double vp_finite_literal(const struct vp_build *build, struct vp_literal literal
 /* The range and choices, from the table that the options were read from: the top of the stack. */
 struct vp_domain vp_options_domain(const struct vp_build *build, const struct vp_options *options);
 
-/* Fails unless the value on top of the stack is a list of tables. Returns its length. */
+/* Fails unless the value on top of the stack is a list of tables that have no metatables. Returns
+ * its length. */
 size_t vp_check_tables(const struct vp_build *build, const char *key);
 
 /* compile_rows.c and compile_fields.c */
@@ -122,8 +124,12 @@ void vp_gather_settings(struct vp_build *build);
  */
 void vp_bind_terms(struct vp_build *build);
 
+/* Repeats make much of few words, and Lua's watchdog does not see this memory. */
 static inline void *vp_build_alloc(const struct vp_build *build, size_t count, size_t size)
 {
+    if (build->map->arena.size + count * size > build->room)
+        vp_build_fail(build, "its map needs more than %zu MiB of memory; see --lua-memory",
+                      build->room >> 20);
     return vp_arena_alloc(&build->map->arena, count, size);
 }
 

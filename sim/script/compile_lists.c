@@ -10,9 +10,12 @@ static bool is_finite(lua_State *L)
     return lua_type(L, -1) == LUA_TNUMBER && isfinite(lua_tonumber(L, -1));
 }
 
-static bool is_table(lua_State *L)
+static bool is_plain_table(lua_State *L)
 {
-    return lua_istable(L, -1);
+    if (!lua_getmetatable(L, -1))
+        return lua_istable(L, -1);
+    lua_pop(L, 1);
+    return false;
 }
 
 /* Of the table on top of the stack. suits looks at the top of the stack too. */
@@ -32,9 +35,11 @@ static bool is_list_of(lua_State *L, bool (*suits)(lua_State *))
 
 size_t vp_check_tables(const struct vp_build *build, const char *key)
 {
-    if (!is_list_of(build->L, is_table))
-        vp_build_apply(build, "tables", key);
-    return lua_rawlen(build->L, -1);
+    if (is_list_of(build->L, is_plain_table))
+        return lua_rawlen(build->L, -1);
+    vp_build_apply(build, "tables", key);
+    vp_build_fail(build, "%s must be a list of plain tables; a metatable's keys would be lost",
+                  key);
 }
 
 static double number_at(lua_State *L, lua_Integer index)

@@ -43,17 +43,6 @@ static bool is_low_first(struct vp_literal order, bool fallback)
     return order.given ? strcmp(order.text, "low_first") == 0 : fallback;
 }
 
-/* Repeats make many rows of few words, and Lua's watchdog does not see them. */
-static void check_size(struct vp_build *build)
-{
-    const size_t room = vp_script_of(build->L)->watchdog.room;
-    if (build->map->arena.size > room)
-        vp_build_fail(build, "its map needs more than %zu MiB of memory; see --lua-memory",
-                      room >> 20);
-    if (build->space->row_count > ADDRESSES)
-        vp_order_rows(build);
-}
-
 /* Reads the row on top of the stack. The later copies of one that repeats itself start from the
  * options of the copy before. */
 static void read_options(struct vp_build *build, unsigned kinds, struct vp_options *options)
@@ -89,9 +78,9 @@ static unsigned add_row(struct vp_build *build, const struct vp_options *options
     if (!options->reserved.given)
         vp_read_fields(build, row, options, whole);
     build->row = NULL;
-    const unsigned words = row->words;
-    check_size(build);
-    return words;
+    if (space->row_count > ADDRESSES)
+        vp_order_rows(build); /* which fails, for some must overlap */
+    return row->words;
 }
 
 static void single_row(struct vp_build *build)

@@ -5,6 +5,8 @@
 #include <errno.h>
 #include <stdlib.h>
 
+enum { DEEPEST_STACK = 200 };
+
 /* jansson limits the depth. */
 void vp_push_json(lua_State *L, json_t *value)
 {
@@ -47,9 +49,21 @@ static int from_json(lua_State *L)
 
 static json_t *json_of_top(lua_State *L);
 
-/* An empty table becomes a list. */
+/* The tables that hold the one on top lie below it on the stack. */
+static bool is_endless(lua_State *L)
+{
+    const int top = lua_gettop(L);
+    for (int i = 1; i < top; i++)
+        if (lua_rawequal(L, i, top))
+            return true;
+    return top > DEEPEST_STACK;
+}
+
+/* An empty table becomes a list. NULL for one that lies within itself, or too deep. */
 static json_t *json_of_table(lua_State *L)
 {
+    if (is_endless(L))
+        return NULL;
     luaL_checkstack(L, 3, "nested too deeply");
     json_t *object = json_object(), *list = json_array();
     for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1))

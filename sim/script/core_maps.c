@@ -92,7 +92,9 @@ static int compile_map(lua_State *L)
         kind++;
     luaL_argcheck(L, *kind, 1, "unknown kind");
 
-    struct vp_build build = {.L = L, .map = vp_engine_add_map(vp_script_of(L)->engine, *kind)};
+    const struct vp_script *script = vp_script_of(L);
+    struct vp_build build = {
+        .L = L, .map = vp_engine_add_map(script->engine, *kind), .room = script->watchdog.room};
     read_layout(&build);
     lua_pushlightuserdata(L, build.map);
     return 1;

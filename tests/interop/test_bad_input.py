@@ -1,4 +1,5 @@
 """Each mistake gets one line that names its cause, and the design's exit status."""
+import json
 import socket
 
 import pytest
@@ -104,6 +105,17 @@ def assert_one_line(result, status, *parts):
      "repeats lie at most 16 deep"),
     (SITE + 'home:device({ kind = "ups", spaces = {}, faults = { { name = "f", when = { a = 1 } } } }, { name = "d" })',
      "fault f: when must be a list"),
+    (rows('setmetatable({ addr = 0, name = "a" }, { __index = { scale = 2 } })'), "a list of plain tables"),
+    (rows('{ addr = 0, name = "a", fields = setmetatable({ {}, {}, nil, {} }, { __index = { {}, {}, {} } }) }'),
+     "fields must be a list of plain tables"),
+    (SITE + 'home:device("sofar.hyd_1ph", { name = "i", battery = { cells = 2 } })', "home.i: battery.cells gives 7 V"),
+    (SITE + 'home:device({ kind = "ups", spaces = {}, firmware = { start = load("x.y = 1", "@p.lua") } }, '
+     '{ name = "d" })', "home.d: p.lua:1: attempt to index"),
+    (SITE + 'home:device({ title = {} }, { name = "d" })', "a profile's title must be a string"),
+    *[(SITE + 'local t = {}; t.t = t; home:device({ kind = "ups", spaces = {}, %s }, { name = "d" })' % part, cause)
+      for part, cause in [("defaults = function() end", "what defaults returns must be a table"),
+                          ("defaults = { settings = 5 }", "defaults: settings must be a table"),
+                          ("quirks = { q = { default = t } }", "lie at most 16 deep")]],
     (rows("", "read = { 1, 3 }"), "mixes functions"),
     (INVERTER % "" + 'i:has_part "metre2"', "did you mean 'meter2'?"),
     (INVERTER % "" + 'i:has_part "rated_w"', "home.i.rated_w: is a quantity, not a part"),
@@ -117,6 +129,19 @@ def assert_one_line(result, status, *parts):
 def test_a_bad_scenario(tmp_path, source, cause):
     path = write_scenario(tmp_path, "\n\n" + source)
     assert_one_line(vplant("check", path), 2, "scenario.lua:3: ", cause)
+
+
+@pytest.mark.parametrize("row", ['help = ("#"):rep(1000)', 'value = ("+ac.power_w"):rep(200)'])
+def test_a_map_past_the_limit_on_memory(tmp_path, row):
+    path = write_scenario(tmp_path, rows('{ addr = 0, count = 4000, name = "a#", %s }' % row))
+    assert_one_line(vplant("check", path, "--lua-memory", 8), 2, "scenario.lua:1: ", "its map needs more than 8 MiB")
+
+
+def test_a_default_that_holds_itself_is_listed(tmp_path):
+    path = tmp_path / "loop.lua"
+    path.write_text('local t = {}; t.t = t; return { kind = "meter", spaces = {}, options = { x = { default = t } } }')
+    listed = json.loads(vplant("map", path, "--format", "json").stdout)
+    assert listed["options"] == [{"name": "x", "default": {"t": None}}]
 
 
 @pytest.mark.parametrize("args, cause", [

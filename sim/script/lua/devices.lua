@@ -157,6 +157,15 @@ local function sort_options(profile, options, path)
   return given, all
 end
 
+local function defaults_of(profile, options, site, path)
+  local defaults, context = profile.defaults or {}, "profile " .. profile.name
+  if type(defaults) == "function" then
+    defaults = check.table(call_with_options(path, defaults, options, site), context .. ": what defaults returns")
+  end
+  check.table(defaults.settings or {}, context .. ": defaults: settings")
+  return check.copy(defaults)
+end
+
 local function set_options(owner, given, defaults)
   local default_settings = take(defaults, "settings") or {}
   paths.set_all(owner, "", defaults)
@@ -194,8 +203,7 @@ function devices.make(site, neighbours, profile, options)
   local given, all = sort_options(profile, options, owner.path)
   all.name = options.name
   all.quirks = profiles.quirks(profile, check.table(options.quirks or {}, owner.path .. ": quirks"), owner.path)
-  local defaults = profile.defaults or {}
-  defaults = check.copy(type(defaults) == "function" and call_with_options(owner.path, defaults, all, site) or defaults)
+  local defaults = defaults_of(profile, all, site, owner.path)
   local compiled = profiles.compile(profile, all.quirks, call_with_options(owner.path, profiles.variant, profile, all))
 
   owner.device = core.add_device(owner.site, compiled.map, options.name)

@@ -131,7 +131,9 @@ function firmware.install(owner, compiled, options)
     or { author = "firmware", compiled = compiled, methods = Firmware, member = member }
   -- Its memory and flash are made when they are first used.
   by_handle[owner.device] = nodes.new(compiled.firmware_view, { owner.site, owner.device, options, false, false })
-  firmware.call(owner.device, "start")
+  -- Its error names at most the profile's line, but the scenario's choice of options may be the cause.
+  local ok, problem = pcall(firmware.call, owner.device, "start")
+  if not ok then check.fail("%s: %s", owner.path, problem) end
 end
 
 local function profile_of(device)

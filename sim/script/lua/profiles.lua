@@ -157,7 +157,7 @@ end
 function profiles.load(source)
   if loaded[source] then return loaded[source] end
   if type(check.type "string|table"(source, "the profile")) == "table" then
-    loaded[source] = checked(source, source.title or "(untitled)")
+    loaded[source] = checked(source, check.text(source.title or "(untitled)", "a profile's title"))
   else
     loaded[source] = checked(find(source), source)
   end
@@ -212,11 +212,16 @@ function profiles.variant(profile, options)
   return profile.variant and profile.variant(options) or {}
 end
 
-local function key_of(value)
+local MOST_DEPTH = 16
+
+local function key_of(value, depth)
   if type(value) == "string" then return ("%q"):format(value) end
   if type(value) ~= "table" then return tostring(value) end
+  if depth == MOST_DEPTH then check.fail("tables in a quirk or a variant lie at most %d deep", MOST_DEPTH) end
   local parts = {}
-  for i, key in ipairs(check.sorted_keys(value)) do parts[i] = tostring(key) .. "=" .. key_of(value[key]) end
+  for i, key in ipairs(check.sorted_keys(value)) do
+    parts[i] = tostring(key) .. "=" .. key_of(value[key], (depth or 0) + 1)
+  end
   return "{" .. table.concat(parts, ",") .. "}"
 end
 
