@@ -1,6 +1,6 @@
 /* Users' files and texts. The first line is a letter for the parser and then options, and the rest
- * is the file: s a series, w weather, d a register list or a capture, t a time or a number, z the
- * name of a time zone. */
+ * is the file: s a series, w weather, d a register list or a capture, p a profile as
+ * loose_table.lua reads it, t a time or a number, z the name of a time zone. */
 #include "sim/base/memory.h"
 #include "sim/base/times.h"
 #include "sim/series/signal.h"
@@ -118,10 +118,10 @@ static void read_file(struct input file, const char *options, bool is_weather)
     free(bytes);
 }
 
-static void read_device(struct input file)
+static void read_device(struct input file, const char *maker)
 {
     struct vp_engine *engine = rig_renew()->engine;
-    if (!rig_call("own_device", as_file(file)))
+    if (!rig_call(maker, as_file(file)))
         return;
     vp_engine_start(engine);
     rig_step(1000, 1);
@@ -176,7 +176,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     char line[16];
     take_line(&input, line, sizeof line);
     if (line[0] == 'd')
-        read_device(input);
+        read_device(input, "own_device");
+    else if (line[0] == 'p')
+        read_device(input, "own_profile");
     else if (line[0] == 't')
         read_word(input);
     else if (line[0] == 'z')

@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* Lua keeps something of every plant, and each file that is read as a profile. */
-enum { PLANTS_PER_LUA_STATE = 2000 };
+enum { PLANTS_PER_LUA_STATE = 2000, MAP_BYTES_PER_LUA_STATE = 64 << 20 };
 
 static const char FUNCTIONS[] = "fuzz.rig";
 static struct rig rig;
@@ -54,12 +54,24 @@ static void inherit(struct vp_engine *old)
         *VP_APPEND(engine->zones, engine->zone_count) = old->zones[old->zone_count - 1];
 }
 
+static size_t size_of_maps(const struct vp_engine *engine)
+{
+    size_t size = 0;
+    for (size_t i = 0; i < engine->map_count; i++) {
+        const struct vp_map *map = engine->maps[i];
+        size += map->arena.size;
+        for (size_t j = 0; j < map->space_count; j++)
+            size += map->spaces[j].row_count * sizeof(struct vp_row);
+    }
+    return size;
+}
+
 const struct rig *rig_renew(void)
 {
     static unsigned plants;
     struct vp_engine *old = rig.engine;
     rig.engine = vp_engine_new();
-    if (plants++ % PLANTS_PER_LUA_STATE) {
+    if (plants++ % PLANTS_PER_LUA_STATE && size_of_maps(old) < MAP_BYTES_PER_LUA_STATE) {
         inherit(old);
     } else {
         if (rig.script)

@@ -1,9 +1,13 @@
 -- The plants that the fuzz targets work on. rig.c calls these functions with one text each.
 local check = require "vplant.check"
+local core = require "vplant.core"
 local digest = require "vplant.digest"
 local links = require "vplant.links"
+local nodes = require "vplant.nodes"
 local profiles = require "vplant.profiles"
 local sites = require "vplant.sites"
+
+local loose_table = dofile "tests/fuzz/loose_table.lua"
 
 local rig = {}
 local home, device
@@ -84,18 +88,35 @@ function rig.is_finite()
   return math.abs(home.grid.power_w + home.grid.imported_wh + home.grid.exported_wh) < math.huge
 end
 
----@param path string a register list or a capture
----@return boolean false if it is refused, which must be with a message and not by a slip of the code
-function rig.own_device(path)
+-- A refusal must come with a message, and not by a slip of the code.
+local function is_accepted(make)
   new_home()
-  local made, problem = pcall(function()
+  local made, problem = pcall(make)
+  assert(made or not problem:find "vplant[%w_.]*:%d+: " and not problem:find "^bad argument"
+    and not problem:find "^attempt to", problem)
+  return made
+end
+
+---@param path string a register list or a capture
+---@return boolean
+function rig.own_device(path)
+  return is_accepted(function()
     local text = require("vplant.files").text(path) or ""
     local profile = text:find "^%s*{" and require("vplant.twin").of(text, path)
       or require("vplant.register_list").load(path)
     home:device(profile, { name = "unit" })
   end)
-  assert(made or not problem:find "^vplant[%w_.]*:%d+: " and not problem:find "^bad argument", problem)
-  return made
+end
+
+---@param path string a profile, for loose_table.lua
+---@return boolean
+function rig.own_profile(path)
+  local file <close> = assert(io.open(path, "rb"))
+  local profile = loose_table(file:read "a")
+  return is_accepted(function()
+    local map = nodes.compiled(home:device(profile, { name = "unit" })).map
+    core.to_json { core.describe_map(map), core.describe_settings(map), core.example_row(map) }
+  end)
 end
 
 ---@param name string? a profile's, for the device; any other text makes a meter
