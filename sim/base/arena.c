@@ -13,7 +13,7 @@ struct vp_chunk {
     size_t size;
 };
 
-#ifdef __SANITIZE_ADDRESS__
+#ifdef VP_WATCHED_MEMORY
 static struct vp_chunk *new_chunk(size_t size)
 {
     struct vp_chunk *chunk = calloc(1, size);

@@ -5,6 +5,16 @@
 
 #define VP_COUNT(array) (sizeof(array) / sizeof(__typeof__(*(array))))
 
+/* Under AddressSanitizer, our allocators leave each block to malloc, which it watches. gcc and
+ * clang each have their own way of telling. */
+#if defined(__SANITIZE_ADDRESS__)
+#define VP_WATCHED_MEMORY
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define VP_WATCHED_MEMORY
+#endif
+#endif
+
 _Noreturn void vp_out_of_memory(void);
 
 /* Returns count zeroed items. Release them with free(). */

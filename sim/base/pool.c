@@ -1,12 +1,14 @@
 #include "sim/base/pool.h"
 
+#include "sim/base/memory.h"
+
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
 static bool is_pooled(size_t size)
 {
-#ifdef __SANITIZE_ADDRESS__
+#ifdef VP_WATCHED_MEMORY
     (void)size;
     return false;
 #else
