@@ -51,7 +51,8 @@ static void add_readable(struct vp_points *points, const struct vp_map *map,
                          const struct vp_space *space, const struct vp_row *row)
 {
     bool has_faults = false;
-    for (const struct vp_field *it = row->fields; it < row->fields + row->field_count; it++) {
+    for (size_t i = 0; i < row->field_count; i++) {
+        const struct vp_field *it = &row->fields[i];
         const bool is_bit = vp_field_fault(map, it) && strcmp(it->name, row->name) != 0;
         if (is_bit && !has_faults)
             add(points, (struct vp_point){VP_POINT_FAULT_ROW, space, row, .field = NULL});
@@ -64,9 +65,9 @@ static void add_readable(struct vp_points *points, const struct vp_map *map,
 static void add_writable(struct vp_points *points, const struct vp_space *space,
                          const struct vp_row *row)
 {
-    for (const struct vp_field *it = row->fields; it < row->fields + row->field_count; it++)
-        if (it->assignable)
-            add(points, (struct vp_point){VP_POINT_FIELD, space, row, .field = it});
+    for (size_t i = 0; i < row->field_count; i++)
+        if (row->fields[i].assignable)
+            add(points, (struct vp_point){VP_POINT_FIELD, space, row, .field = &row->fields[i]});
 }
 
 /* A name that two spaces have gets its space's before it, and one that two rows have its row's. */
