@@ -5,9 +5,7 @@ FUZZ_TARGETS  ?= $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c
 REPLAY_ROUNDS ?= 200
 FUZZ_SHARED   := $(BUILD)/tests/fuzz/input.o $(BUILD)/tests/fuzz/rig.o \
                  $(patsubst %,$(BUILD)/sim/cli/%.o,arguments examples shard target) $(BUILD)/libvplant.a
-# Unlike gcc, clang does not tell arena.c and pool.c of ASan, which cannot see into their chunks.
-FUZZ_CFLAGS   := $(SANITIZE) -fsanitize=fuzzer-no-link -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION \
-                 -D__SANITIZE_ADDRESS__
+FUZZ_CFLAGS   := $(SANITIZE) -fsanitize=fuzzer-no-link -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 
 .PHONY: fuzz replay
 
