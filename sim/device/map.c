@@ -89,6 +89,22 @@ int vp_domain_check(const struct vp_domain *domain, double value, struct vp_erro
                : 0;
 }
 
+int vp_setting_fit(const struct vp_setting *setting, double *value, struct vp_error *err)
+{
+    const struct vp_codec *codec = setting->codec;
+    const int rc = vp_domain_check(&setting->domain, *value, err);
+    if (rc < 0 || !codec)
+        return rc;
+    const double held = vp_codec_decode(codec, vp_codec_encode(codec, *value));
+    const double resolution = codec->is_float ? 1e-6 * fabs(held) + 1e-30 : fabs(codec->scale);
+    if (fabs(held - *value) >= resolution)
+        return vp_error_set(err, -ERANGE, "%.10g does not fit its register, which ends at %.10g",
+                            *value, held);
+    if (!codec->is_float && !same(held, *value))
+        *value = held;
+    return vp_domain_check(&setting->domain, *value, err);
+}
+
 const struct vp_choice *vp_domain_choice(const struct vp_domain *domain, const char *label)
 {
     for (size_t i = 0; i < domain->choice_count; i++)

@@ -48,6 +48,7 @@ struct vp_literal {
 struct vp_setting {
     const char *name;
     struct vp_domain domain;
+    const struct vp_codec *codec; /* of the widest field that a master writes it through; or NULL */
     double initial;
     const char *initial_text;      /* text_size bytes; NULL for a number */
     size_t text_offset, text_size; /* within a device's texts */
@@ -152,6 +153,10 @@ int vp_term_compile(const struct vp_map *map, const char *text, struct vp_term *
 
 /* Returns 0, or -ERANGE with a reason that reads well after the setting's name. */
 int vp_domain_check(const struct vp_domain *domain, double value, struct vp_error *err);
+
+/* Makes a number one that a master could have written, so that firmware meets no other: rounds it
+ * to the register's counts. Returns 0, or -ERANGE with err set if it is no value of the setting. */
+int vp_setting_fit(const struct vp_setting *setting, double *value, struct vp_error *err);
 
 /* The space that serves a function, or NULL. */
 static inline const struct vp_space *vp_map_space(const struct vp_map *map, uint8_t function)

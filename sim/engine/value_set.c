@@ -88,12 +88,13 @@ static int check_quantity(const struct vp_value *value, struct vp_datum *datum,
     return 0;
 }
 
-static int setting_number(const struct vp_domain *domain, struct vp_datum *datum,
+static int setting_number(const struct vp_setting *setting, struct vp_datum *datum,
                           enum vp_author author, struct vp_error *err)
 {
+    const struct vp_domain *domain = &setting->domain;
     if (datum->type != VP_DATUM_TEXT) {
         const bool trusted = author == VP_BY_FIRMWARE && isfinite(datum->number);
-        return trusted || vp_domain_check(domain, datum->number, err) == 0 ? 0 : -EINVAL;
+        return trusted || vp_setting_fit(setting, &datum->number, err) == 0 ? 0 : -EINVAL;
     }
     char word[VP_SPELLING_MAX];
     struct vp_spelling spelling = spelling_of(*datum, word);
@@ -112,7 +113,7 @@ static int check_setting(const struct vp_setting *setting, struct vp_datum *datu
     if (!setting->writable && check_author(VP_ROLE_CONTROL, author, err) < 0)
         return -EPERM;
     if (!setting->initial_text)
-        return setting_number(&setting->domain, datum, author, err);
+        return setting_number(setting, datum, author, err);
     if (datum->type != VP_DATUM_TEXT)
         return wrong_type("a text", *datum, err);
     if (datum->length > setting->text_size)

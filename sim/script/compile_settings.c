@@ -120,6 +120,9 @@ static void contribute(const struct vp_build *build, const struct vp_field *fiel
         vp_build_fail(build, "the rows of setting %s differ in type or length", setting->name);
     take_default(build, setting, field->notes.stated_default);
     setting->writable |= row->writable;
+    if (row->writable && !row->is_text &&
+        (!setting->codec || field->codec.width > setting->codec->width))
+        setting->codec = &field->codec;
     setting->eeprom |= field->notes.eeprom;
     setting->kept = setting->eeprom;
     setting->stored |= field->notes.stored;

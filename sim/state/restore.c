@@ -86,7 +86,7 @@ static int restore_setting(const struct restoring *job, const struct vp_value *v
     int rc = bytes ? 0 : vp_datum_of_json(given, &datum, job->err);
     /* Firmware may store what no master could write, so only an edited file is held to that. */
     if (rc == 0 && !bytes && !job->sealed)
-        rc = vp_domain_check(&setting->domain, datum.number, job->err);
+        rc = vp_setting_fit(setting, &datum.number, job->err);
     if (rc == 0)
         rc = vp_value_set(value, datum, VP_BY_FIRMWARE, job->err);
     free(bytes);

@@ -2,10 +2,11 @@
 runs with each. tests/fuzz/fuzz_profiles.c tries longer stories."""
 import json
 import socket
+from urllib.error import HTTPError
 
 import pytest
 
-from harness import vplant
+from harness import vplant, write_scenario
 from walk import edge_words, map_of
 from wire import mbap
 
@@ -50,3 +51,38 @@ def test_firmware_survives_every_edge_value(start, profile):
         assert plant.process.poll() is None, plant.log()
         plant.advance(60)
     assert plant.stop() == 0, plant.log()
+
+
+ON_THE_PANEL = """plant.clock{ step = "20s" }
+for n, group in ipairs{ %s } do
+  local device = plant.site{ name = "site" .. n, load = 900 }:device("%s", { name = "unit" })
+  plant.script(function()
+    for _, counts in ipairs{ -1e21, -183, 1.4, 70000, 1e21 } do
+      for _, it in ipairs(group) do pcall(function() device.settings[it.name] = counts * it.scale end) end
+      plant.wait "1m"
+    end
+  end)
+end"""
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_nor_does_a_value_from_a_scenario_or_the_api(tmp_path, profile):
+    settings = [f'{{ name = "{it["setting"]}", scale = {it.get("scale", 1)} }}' for it in map_of(profile)["registers"]
+                if "w" in it["access"] and it["status"] == "setting" and "setting" in it]
+    groups = ["{" + ", ".join(settings[at:at + ROWS_PER_DEVICE]) + "}" for at in range(0, len(settings), ROWS_PER_DEVICE)]
+    path = write_scenario(tmp_path, ON_THE_PANEL % (",\n".join(groups), profile))
+    result = vplant("run", path, "--speed", "max", "--until", "6m")
+    assert result.returncode == 0, result.stderr
+
+
+def test_a_setting_holds_only_what_its_register_can(start):
+    """JD Auspice's undervoltage set time is an unsigned word that counts 0.02 s."""
+    plant = start("""plant.tcp{ name = "lan", port = 0,
+        units = { plant.site{ name = "a" }:device("jda.hbi", { name = "i" }) } }""")
+    path = "values/a.i.settings.undervoltage_set_time"
+    for seconds in -0.1, 1311:
+        with pytest.raises(HTTPError) as refusal:
+            plant.http("PUT", path, {"value": seconds})
+        assert "does not fit its register" in refusal.value.read().decode()
+    plant.http("PUT", path, {"value": 1.234})
+    assert plant.unit(1).holding(756) == [62] and plant.http("GET", path)["value"] == pytest.approx(1.24)
