@@ -11,6 +11,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 
 /* Trusted types make a browser refuse any text that would be taken for markup. */
 static const char CONTENT_POLICY[] =
@@ -21,6 +22,8 @@ static const double TICK_S = 0.05;
 enum { BODY_MAX = 65536, HEAD_MEMORY = 65536, CONNECTIONS_MAX = 256, IDLE_TIMEOUT_S = 60 };
 enum { FEED_BLOCK = 32768, CLOSING_RUNS = 4 };
 static const double SHORTAGE_PAUSE_S = 0.02;
+/* A link's would hold one loopback segment, and each would wait 40 ms for its acknowledgement. */
+static const int SEND_BUFFER = 192 * 1024;
 
 struct request {
     struct vp_http *http;
@@ -337,6 +340,7 @@ static int start_daemon(struct vp_http *http, struct vp_error *err)
     if (fd < 0)
         return vp_error_prefix(err, fd, "--http");
     http->port = address.port;
+    setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &SEND_BUFFER, sizeof SEND_BUFFER);
     http->daemon = http->mhd.start_daemon(
         MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, http,
         MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL,
