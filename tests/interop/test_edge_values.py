@@ -69,7 +69,8 @@ end"""
 def test_nor_does_a_value_from_a_scenario_or_the_api(tmp_path, profile):
     settings = [f'{{ name = "{it["setting"]}", scale = {it.get("scale", 1)} }}' for it in map_of(profile)["registers"]
                 if "w" in it["access"] and it["status"] == "setting" and "setting" in it]
-    groups = ["{" + ", ".join(settings[at:at + ROWS_PER_DEVICE]) + "}" for at in range(0, len(settings), ROWS_PER_DEVICE)]
+    groups = ["{" + ", ".join(settings[at:at + ROWS_PER_DEVICE]) + "}"
+              for at in range(0, len(settings), ROWS_PER_DEVICE)]
     path = write_scenario(tmp_path, ON_THE_PANEL % (",\n".join(groups), profile))
     result = vplant("run", path, "--speed", "max", "--until", "6m")
     assert result.returncode == 0, result.stderr

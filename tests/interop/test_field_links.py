@@ -7,7 +7,7 @@ import pytest
 
 from harness import ROOT, receive, refusal, wait_for
 from transports import raw
-from wire import Libmodbus, mbap, rtu, wait_for_log
+from wire import Libmodbus, mbap, rtu
 
 # The SDM630's frequency, 50 Hz, and its demand period, 60 minutes: two floats, so two replies of one length.
 FREQUENCY, HZ_50 = "04 0046 0002", "04 04 4248 0000"
