@@ -17,7 +17,8 @@ from rig import DEMO, HERE, SERVERS, Plant, Server, sets
 MOST_FILES = rig.prepare()
 FLEET = HERE / "fleet.lua"
 SMALL_FLEET = 20  # it holds every model's map, so what a larger one adds belongs to its sites
-READS = {10: (1, 4, 0x0000), 100: (3, 4, 0x1500)}  # unit, function, address: the SolaX's first; the BMS's cells
+READS = {  # unit, function, address, count: the SolaX's first input registers, and the BMS's cell voltages
+    "10 registers": (1, 4, 0x0000, 10), "100 registers": (1, 4, 0x0000, 100), "100 cells": (3, 4, 0x1500, 100)}
 
 
 def show(measure, figure, target="", holds=None):
@@ -44,7 +45,7 @@ def requests():
             port = rig.free_port()
             servers[name] = port, stack.enter_context(Server(*command(port)))
             servers[name][1].wait_for_reply(port)
-        for count, (unit, function, address) in READS.items():
+        for what, (unit, function, address, count) in READS.items():
             cpu_us, p99_us = {name: [] for name in servers}, {name: [] for name in servers}
             for _ in range(31):
                 for name, (port, server) in servers.items():
@@ -53,8 +54,8 @@ def requests():
                     cpu_us[name].append(1e6 * (server.cpu_s() - before_s) / result["requests"])
                     p99_us[name].append(result["p99_us"])
             for name, most in {"floor": 1.15, "libmodbus": 1, "pymodbus": 0.25}.items():
-                show_ratio(f"CPU, {count} registers, against {name}", cpu_us["vplant"], cpu_us[name], "us", most)
-            show_ratio(f"p99 latency, {count} registers, against floor", p99_us["vplant"], p99_us["floor"], "us", 2)
+                show_ratio(f"CPU, {what}, against {name}", cpu_us["vplant"], cpu_us[name], "us", most)
+            show_ratio(f"p99 latency, {what}, against floor", p99_us["vplant"], p99_us["floor"], "us", 2)
 
 
 def step():
