@@ -21,6 +21,12 @@ enum { SETTLE_ROUNDS = 8 };
 /* From about this many sites on, fetching one into the cache takes longer than its step. */
 enum { FEWEST_SITES_TO_STRIDE = 50, LONGEST_STRIDE = 32 };
 
+static void settle_site_of(void *context, const struct vp_device *device)
+{
+    (void)context;
+    vp_place_settle(device->equipment->site->owner);
+}
+
 struct vp_engine *vp_engine_new(void)
 {
     struct vp_engine *engine = vp_alloc(1, sizeof *engine);
@@ -31,6 +37,7 @@ struct vp_engine *vp_engine_new(void)
     engine->speed = 1;
     engine->wake_ms = INT64_MAX;
     vp_observers_init(&engine->observers);
+    engine->observers.listener.unsettled = settle_site_of;
     engine->review = vp_review_new(engine);
     engine->writes = vp_write_log_new();
     engine->reviewer = vp_reviewer_new(engine);

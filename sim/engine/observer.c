@@ -1,7 +1,5 @@
 #include "sim/engine/observer.h"
 
-#include "sim/engine/engine.h"
-
 static void tell_write(void *context, const struct vp_device *device,
                        const struct vp_write_report *report)
 {
@@ -27,12 +25,6 @@ bool vp_observers_follow_time(const struct vp_observers *observers)
     return it != NULL;
 }
 
-static void settle(void *context, const struct vp_device *device)
-{
-    (void)context;
-    vp_place_settle(device->equipment->site->owner);
-}
-
 void vp_observers_tell_step(const struct vp_observers *observers, int64_t elapsed_ms)
 {
     for (const struct vp_observer *it = observers->first; it; it = it->next)
@@ -42,7 +34,8 @@ void vp_observers_tell_step(const struct vp_observers *observers, int64_t elapse
 
 void vp_observers_init(struct vp_observers *observers)
 {
-    *observers = (struct vp_observers){.listener = {observers, tell_write, tell_fault, settle}};
+    *observers =
+        (struct vp_observers){.listener = {observers, .wrote = tell_write, .fault = tell_fault}};
 }
 
 void vp_observers_add(struct vp_observers *observers, struct vp_observer *observer)

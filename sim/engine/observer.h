@@ -14,7 +14,7 @@ struct vp_observer {
     struct vp_observer *next;
 };
 
-/* Its listener, which every device holds, passes their news on and settles their sites. */
+/* Its listener, which every device holds, passes their news on. */
 struct vp_observers {
     struct vp_observer *first;
     struct vp_device_listener listener;

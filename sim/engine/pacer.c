@@ -35,11 +35,11 @@ static double due_in_s(const struct vp_pacer *pacer, double now_s)
 static int64_t due_ms(const struct vp_pacer *pacer, double now_s)
 {
     const struct vp_engine *engine = pacer->engine;
-    const double on_time_ms =
-        engine->elapsed_ms < pacer->target_ms ? (double)pacer->target_ms
-        : isinf(engine->speed)
-            ? INFINITY
-            : (double)pacer->origin_ms + 1000 * (now_s - pacer->origin_s) * engine->speed;
+    double on_time_ms = INFINITY;
+    if (engine->elapsed_ms < pacer->target_ms)
+        on_time_ms = (double)pacer->target_ms;
+    else if (!isinf(engine->speed))
+        on_time_ms = (double)pacer->origin_ms + 1000 * (now_s - pacer->origin_s) * engine->speed;
     return on_time_ms < (double)pacer->until_ms ? (int64_t)on_time_ms : pacer->until_ms;
 }
 
