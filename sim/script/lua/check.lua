@@ -200,23 +200,23 @@ function check.zone(value, context)
   return (check.must(context, core.find_zone(check.text(value, context))))
 end
 
----A name that can stand in a path.
----@type Rule
-function check.name(value, context)
-  if type(value) ~= "string" or not value:find "^[%w_][%w_-]*$" or #value > 63 then
-    check.fail("%s must be 1 to 63 letters, digits, _ or -, not %s", context, check.show(value))
+---@param pattern string
+---@param characters string what the pattern allows, in words
+---@return Rule
+local function name_rule(pattern, characters)
+  return function(value, context)
+    if type(value) ~= "string" or not value:find(pattern) or #value > 63 then
+      check.fail("%s must be 1 to 63 %s, not %s", context, characters, check.show(value))
+    end
+    return value
   end
-  return value
 end
 
+---A name that can stand in a path.
+check.name = name_rule("^[%w_][%w_-]*$", "letters, digits, _ or -")
+
 ---The name of something in a profile.
----@type Rule
-function check.identifier(value, context)
-  if type(value) ~= "string" or not value:find "^[%w_]+$" or #value > 63 then
-    check.fail("%s must be 1 to 63 letters, digits or _, not %s", context, check.show(value))
-  end
-  return value
-end
+check.identifier = name_rule("^[%w_]+$", "letters, digits or _")
 
 ---Checks a table of options, and returns a copy with the values that the rules made of them.
 ---@param given any
